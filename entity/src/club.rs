@@ -1,0 +1,25 @@
+//! A club. `name_key` is the folded name, which is unique.
+
+use sea_orm::entity::prelude::*;
+
+#[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
+#[sea_orm(table_name = "clubs")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub id: Uuid,
+    pub name: String,
+    pub name_key: String,
+    pub description: Option<String>,
+    pub is_private: bool,
+    pub is_open: bool,
+    pub contact_email: Option<String>,
+    pub billing_email: Option<String>,
+    pub founder_notes: Option<String>,
+    pub created_by: Option<Uuid>,
+    pub created_at: i64,
+}
+
+#[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+pub enum Relation {}
+
+impl ActiveModelBehavior for ActiveModel {}

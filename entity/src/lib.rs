@@ -1,0 +1,17 @@
+//! The clubgate server's tables. This crate is part of the server and has no stable API.
+//!
+//! Times are microseconds since 1970 UTC. Keys and constraints are in the migrations.
+
+pub mod app_grant;
+pub mod audit_entry;
+pub mod club;
+pub mod club_grant;
+pub mod identity;
+pub mod invitation;
+pub mod mail_token;
+pub mod member;
+pub mod outbox;
+pub mod refresh_token;
+pub mod session;
+pub mod setting;
+pub mod user;

@@ -1,0 +1,23 @@
+//! A user's membership of a club. `created_by` added or invited them.
+
+use sea_orm::entity::prelude::*;
+
+#[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
+#[sea_orm(table_name = "members")]
+pub struct Model {
+    pub id: Uuid,
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub club_id: Uuid,
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub user_id: Uuid,
+    pub contact_email: Option<String>,
+    pub dues_paid_until: Option<i64>,
+    pub note: Option<String>,
+    pub created_by: Option<Uuid>,
+    pub joined_at: i64,
+}
+
+#[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+pub enum Relation {}
+
+impl ActiveModelBehavior for ActiveModel {}

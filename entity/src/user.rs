@@ -1,0 +1,23 @@
+//! An account. `email` is normalised, and `name_key` is the folded display name.
+
+use sea_orm::entity::prelude::*;
+
+#[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
+#[sea_orm(table_name = "users")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub id: Uuid,
+    pub email: Option<String>,
+    pub display_name: String,
+    pub name_key: String,
+    pub phone: Option<String>,
+    pub verified: bool,
+    pub password_hash: Option<String>,
+    pub created_by: Option<Uuid>,
+    pub created_at: i64,
+}
+
+#[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+pub enum Relation {}
+
+impl ActiveModelBehavior for ActiveModel {}

@@ -1,0 +1,70 @@
+//! The decorators of `clubgate-guard`. Depend on that crate, which re-exports them.
+
+mod decorator;
+mod fields;
+mod resolvers;
+mod signature;
+
+use proc_macro::TokenStream;
+use proc_macro2::Span;
+use syn::{Error, Item};
+
+use crate::decorator::Arguments;
+
+/// Guards a type. It goes above `#[Object]`, `#[Subscription]`, `#[derive(SimpleObject)]` or
+/// `#[derive(InputObject)]`, and reads the `#[roles]` and `#[restricted]` inside.
+///
+/// | Argument | Meaning |
+/// |---|---|
+/// | a rule | The rule of each field that has none of its own. `S_USER` if left out. |
+/// | `on = self` | The `Resource` that the rules are judged on. |
+/// | `admin_override = false` | Admins must pass the rule like anyone else. |
+///
+/// An input object takes no arguments: its fields are judged on the operation's object.
+#[proc_macro_attribute]
+pub fn guarded(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    let expand = || {
+        let arguments: Arguments = syn::parse(arguments)?;
+        match syn::parse(item)? {
+            Item::Impl(block) => resolvers::expand(&arguments, block),
+            Item::Struct(item) => fields::expand(&arguments, item),
+            _ => Err(Error::new(
+                Span::call_site(),
+                "`#[guarded]` goes on an `impl` block or a struct",
+            )),
+        }
+    };
+    expand().unwrap_or_else(Error::into_compile_error).into()
+}
+
+/// Says who may run an operation of a `#[guarded]` block. Anyone else gets an error, and the
+/// resolver never runs.
+///
+/// | Argument | Meaning |
+/// |---|---|
+/// | a rule | Replaces the type's rule. May be left out when `on` is given. |
+/// | `on = expression` | The `Resource` to judge on. It can use the resolver's parameters, `.await` and `?`. A parameter of type `Permit<_>` receives it. |
+/// | `admin_override = false` | Admins must pass the rule like anyone else. |
+#[proc_macro_attribute]
+pub fn roles(_: TokenStream, item: TokenStream) -> TokenStream {
+    misplaced("roles", item)
+}
+
+/// Says who may read a field, or write an input field, of a `#[guarded]` type.
+///
+/// Anyone else reads null, so an output field must be an `Option`. Giving an input field without
+/// the right to, even as null, fails the whole operation. There is no admin override.
+#[proc_macro_attribute]
+pub fn restricted(_: TokenStream, item: TokenStream) -> TokenStream {
+    misplaced("restricted", item)
+}
+
+/// `#[guarded]` consumes the decorators inside its item, so one that expands has none above it.
+fn misplaced(name: &str, item: TokenStream) -> TokenStream {
+    let message = format!(
+        "`#[{name}]` goes on a field of a guarded type: put `#[guarded]` above `#[Object]` or `#[derive(…)]`"
+    );
+    let mut tokens = TokenStream::from(Error::new(Span::call_site(), message).into_compile_error());
+    tokens.extend(item);
+    tokens
+}

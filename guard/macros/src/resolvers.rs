@@ -1,0 +1,194 @@
+//! `#[guarded]` on an `impl` block.
+//!
+//! Each resolver moves, unchanged, to a hidden method. In its place async-graphql gets a wrapper
+//! that enforces the rule and then calls it.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use syn::{
+    Error, Expr, FnArg, Ident, ImplItem, ImplItemFn, ItemImpl, Pat, Result, ReturnType, Type,
+    Visibility, ext::IdentExt, parse_quote,
+};
+
+use crate::{
+    decorator::{Arguments, Decorator, Kind, Site, find_option, is_named, take_options},
+    signature::{is_context, is_permit, option_of, referent, success_type},
+};
+
+pub fn expand(of_type: &Arguments, mut block: ItemImpl) -> Result<TokenStream> {
+    let is_graphql = |name| block.attrs.iter().any(|attribute| is_named(attribute.path(), name));
+    if !["Object", "ComplexObject", "Subscription"].into_iter().any(is_graphql) {
+        let message = "put `#[guarded]` above `#[Object]` or `#[Subscription]`";
+        return Err(Error::new(Span::call_site(), message));
+    }
+    let mut hidden = Vec::new();
+    for item in &mut block.items {
+        if let ImplItem::Fn(method) = item {
+            hidden.push(guard(of_type, method)?);
+        }
+    }
+    let (generics, _, bounds) = block.generics.split_for_impl();
+    let ty = &block.self_ty;
+    Ok(quote! {
+        #block
+        impl #generics #ty #bounds { #(#hidden)* }
+    })
+}
+
+/// Turns `method` into the wrapper, and returns the hidden items that it needs.
+fn guard(of_type: &Arguments, method: &mut ImplItemFn) -> Result<TokenStream> {
+    let own = Decorator::take(&mut method.attrs)?;
+    let mut options = take_options(&mut method.attrs)?;
+    if let Some(option) = find_option(&options, &["entity", "derived"]) {
+        let message = "a decorator cannot guard this: write it as a field of its own, or move it to \
+                       an unguarded block and call `Access::require`";
+        return Err(Error::new_spanned(option, message));
+    }
+    let mut hidden = TokenStream::new();
+    if find_option(&options, &["skip", "flatten"]).is_none() {
+        let site = Site::new(&method.sig.ident, own.as_ref(), of_type);
+        options.push(site.mark());
+        let original = hide(method);
+        wrap(method, &original.sig.ident, &site.name, own.as_ref(), of_type)?;
+        let conditions = method.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg"));
+        let site = site.definition;
+        hidden = quote!(#(#conditions)* #site #original);
+    } else if let Some(own) = own {
+        let message = "a skipped or flattened field has no rule: guard the flattened type instead";
+        return Err(Error::new_spanned(own.attribute, message));
+    }
+    method.attrs.push(parse_quote!(#[graphql(#(#options),*)]));
+    Ok(hidden)
+}
+
+/// The resolver as it was written, under a hidden name. Attributes that act on the body, such as
+/// `#[instrument]`, go with it.
+fn hide(method: &mut ImplItemFn) -> ImplItemFn {
+    let mut original = method.clone();
+    original.vis = Visibility::Inherited;
+    original.sig.ident = format_ident!("__guard_passed_{}", method.sig.ident.unraw());
+    original.attrs.retain(|attribute| !attribute.path().is_ident("doc"));
+    original.attrs.push(parse_quote!(#[allow(clippy::unused_async, clippy::too_many_arguments)]));
+    for input in &mut original.sig.inputs {
+        if let FnArg::Typed(parameter) = input {
+            parameter.attrs.retain(|attribute| !attribute.path().is_ident("graphql"));
+        }
+    }
+    let shared = ["doc", "cfg", "allow"];
+    method.attrs.retain(|attribute| shared.iter().any(|name| attribute.path().is_ident(name)));
+    method
+        .attrs
+        .push(parse_quote!(#[allow(clippy::too_many_arguments, clippy::redundant_closure_call)]));
+    original
+}
+
+fn wrap(
+    method: &mut ImplItemFn,
+    original: &Ident,
+    site: &Ident,
+    own: Option<&Decorator>,
+    of_type: &Arguments,
+) -> Result<()> {
+    let ReturnType::Type(_, returned) = method.sig.output.clone() else {
+        return Err(Error::new_spanned(&method.sig, "a resolver needs a return type"));
+    };
+    let value = success_type(&returned).unwrap_or(&returned);
+    // `&Option<T>` is nullable too, but only `Option<&T>` can be made null.
+    let borrowed = referent(value).and_then(option_of);
+    let nullable = option_of(value).is_some() || borrowed.is_some();
+    if !nullable && own.is_some_and(|own| own.kind == Kind::Restricted) {
+        let message = "a restricted field is null for those who may not read it: make its type \
+                       `Option<…>`, or use `#[roles]` to give them an error";
+        return Err(Error::new_spanned(value, message));
+    }
+
+    let own_on = own.and_then(|own| own.arguments.on.as_ref());
+    let target = Ident::new("target", Span::mixed_site());
+    let (ctx, passed) = parameters(method, &target, own_on.is_some())?;
+    let private = quote!(::clubgate_guard::__private);
+    let site = quote!(Self::#site());
+
+    let unit: Expr = parse_quote!(());
+    let load = match own_on {
+        Some(on) => quote!(#private::screen(#ctx, #site)?; let #target = #on;),
+        None => {
+            let on = of_type.on.as_ref().unwrap_or(&unit);
+            quote!(let #target = &#on;)
+        }
+    };
+    let wait = method.sig.asyncness.map(|_| quote!(.await));
+    let mut call = quote!(self.#original(#(#passed),*) #wait);
+    if success_type(&returned).is_some() {
+        call =
+            quote!(#call.map_err(::core::convert::Into::<#private::async_graphql::Error>::into)?);
+    }
+    let mut value = value.to_token_stream();
+    if let Some(inner) = borrowed {
+        call = quote!(::core::option::Option::as_ref(#call));
+        value = quote!(::core::option::Option<&#inner>);
+    }
+
+    let ok = quote!(::core::result::Result::Ok);
+    method.block = if nullable {
+        let attempt = quote! {{
+            #load
+            if !#private::admit_or_redact(#ctx, #site, &#target)? {
+                return #ok(::core::option::Option::None);
+            }
+            #ok(#call)
+        }};
+        let attempt = match wait {
+            Some(_) => quote!(async move #attempt.await),
+            None => quote!((move || #attempt)()),
+        };
+        parse_quote!({ #private::or_null(#ctx, #attempt) })
+    } else {
+        parse_quote!({
+            #load
+            #private::admit(#ctx, #site, &#target)?;
+            #ok(#call)
+        })
+    };
+    method.sig.output = parse_quote!(-> #private::async_graphql::Result<#value>);
+    Ok(())
+}
+
+/// Gives the wrapper a context and takes its permit away. Returns the name of the context, and
+/// what the wrapper passes to the original.
+fn parameters(
+    method: &mut ImplItemFn,
+    target: &Ident,
+    has_on: bool,
+) -> Result<(Ident, Vec<TokenStream>)> {
+    let mut ctx = format_ident!("__guard_ctx");
+    let mut ctx_type: Type = parse_quote!(&::clubgate_guard::__private::async_graphql::Context<'_>);
+    let (mut kept, mut passed) = (Vec::new(), Vec::new());
+    for input in method.sig.inputs.clone() {
+        let FnArg::Typed(mut parameter) = input else { continue };
+        if is_permit(&parameter.ty) {
+            if !has_on {
+                let message = "a permit is for an object: name it with `#[roles(…, on = …)]`";
+                return Err(Error::new_spanned(parameter, message));
+            }
+            passed.push(quote!(::clubgate_guard::__private::permit(#target)));
+        } else if is_context(&parameter.ty) {
+            if let Pat::Ident(name) = &*parameter.pat {
+                ctx = name.ident.clone();
+            }
+            ctx_type = *parameter.ty;
+            passed.push(ctx.to_token_stream());
+        } else if let Pat::Ident(name) = &mut *parameter.pat {
+            name.mutability = None;
+            passed.push(name.ident.to_token_stream());
+            kept.push(parameter);
+        } else {
+            return Err(Error::new_spanned(parameter, "a GraphQL argument needs a plain name"));
+        }
+    }
+    let Some(receiver) = method.sig.receiver().cloned() else {
+        let message = "a resolver takes `&self`: mark other functions `#[graphql(skip)]`";
+        return Err(Error::new_spanned(&method.sig, message));
+    };
+    method.sig.inputs = parse_quote!(#receiver, #ctx: #ctx_type, #(#kept),*);
+    Ok((ctx, passed))
+}

@@ -1,0 +1,156 @@
+//! The state of one request: who is asking, and what was hidden from them.
+
+use std::{
+    ops::{Deref, DerefMut},
+    sync::{
+        Arc, PoisonError, RwLock,
+        atomic::{AtomicBool, Ordering},
+    },
+};
+
+use async_graphql::{Context, Guard, Response, Value};
+
+use crate::{Actor, Denial, Resource, Role, Rule, Rules};
+
+/// The caller and the rules of one request. Cloning is cheap, so hand it on to services.
+///
+/// [`GuardedSchema::execute`](crate::GuardedSchema::execute) makes one. To run the inner schema
+/// yourself, add one to the request's data, and call [`annotate`](Self::annotate) on the response.
+#[derive(Clone)]
+pub struct Access(Arc<Inner>);
+
+struct Inner {
+    rules: Rules,
+    /// Most requests keep their first caller, who is read without a lock.
+    first: Arc<Actor>,
+    changed: AtomicBool,
+    latest: RwLock<Arc<Actor>>,
+    /// One flag for each of the rules.
+    redacted: Box<[AtomicBool]>,
+}
+
+impl Access {
+    /// Starts a request by this caller.
+    pub fn new(rules: &Rules, actor: impl Into<Arc<Actor>>) -> Self {
+        let actor = actor.into();
+        Self(Arc::new(Inner {
+            rules: rules.clone(),
+            first: actor.clone(),
+            changed: AtomicBool::new(false),
+            latest: RwLock::new(actor),
+            redacted: rules.iter().map(|_| AtomicBool::new(false)).collect(),
+        }))
+    }
+
+    /// The access of the request that a resolver is serving.
+    ///
+    /// # Errors
+    /// If the request has none.
+    #[inline]
+    pub fn of<'a>(ctx: &Context<'a>) -> Result<&'a Self, Denial> {
+        ctx.data_opt().ok_or_else(|| {
+            Denial::not_set_up(
+                "This request has no caller. Run it with `GuardedSchema::execute`, or add an \
+                 `Access` to its data.",
+            )
+        })
+    }
+
+    /// The caller, as of now.
+    pub fn actor(&self) -> Arc<Actor> {
+        self.0.latest.read().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// Replaces the caller for the rest of the request. Call it from a mutation that changes who
+    /// the caller is or what they hold, and before each event of a subscription.
+    pub fn set_actor(&self, actor: impl Into<Arc<Actor>>) {
+        *self.0.latest.write().unwrap_or_else(PoisonError::into_inner) = actor.into();
+        self.0.changed.store(true, Ordering::Release);
+    }
+
+    /// The rules in force.
+    #[inline]
+    pub fn rules(&self) -> &Rules {
+        &self.0.rules
+    }
+
+    /// Checks a rule that was built at run time, as the rule of an operation.
+    ///
+    /// # Errors
+    /// If the caller does not pass, or the rule names something that the catalogue does not.
+    pub fn require(&self, rule: impl Into<Rule>, on: &impl Resource) -> Result<(), Denial> {
+        let check = self.rules().catalogue().compile(rule);
+        let check = check.map_err(|wrong| Denial::not_set_up(format!("Bad rule: {wrong}")))?;
+        self.with_actor(|actor| check.require(actor, on))
+    }
+
+    /// Lists the fields that were hidden since the last call in `extensions.redacted`, sorted.
+    pub fn annotate(&self, response: &mut Response) {
+        let hidden = self.0.redacted.iter().zip(self.rules().iter());
+        let hidden = hidden.filter(|(flag, _)| {
+            flag.load(Ordering::Relaxed) && flag.swap(false, Ordering::Relaxed)
+        });
+        let coordinates: Vec<_> = hidden.map(|(_, rule)| Value::from(rule.coordinate())).collect();
+        if !coordinates.is_empty() {
+            response.extensions.insert("redacted".to_owned(), Value::List(coordinates));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn with_actor<T>(&self, read: impl FnOnce(&Actor) -> T) -> T {
+        let latest = self.0.changed.load(Ordering::Acquire).then(|| self.actor());
+        read(latest.as_ref().unwrap_or(&self.0.first))
+    }
+
+    #[inline]
+    pub(crate) fn redact(&self, rule_index: usize) {
+        self.0.redacted[rule_index].store(true, Ordering::Relaxed);
+    }
+}
+
+/// For `#[graphql(guard = …)]`. Such a guard has no object, and the SDL does not show it.
+impl Guard for Rule {
+    async fn check(&self, ctx: &Context<'_>) -> async_graphql::Result<()> {
+        Ok(Access::of(ctx)?.require(self.clone(), &())?)
+    }
+}
+
+/// For `#[graphql(guard = …)]`. Such a guard has no object, and the SDL does not show it.
+impl Guard for Role {
+    async fn check(&self, ctx: &Context<'_>) -> async_graphql::Result<()> {
+        Ok(Access::of(ctx)?.require(self.clone(), &())?)
+    }
+}
+
+/// An object on which a rule has passed.
+///
+/// A resolver with `#[roles(…, on = …)]` gets it by declaring a parameter of this type. A function
+/// that takes a `Permit` cannot be reached without a check.
+#[derive(Debug)]
+pub struct Permit<T>(pub(crate) T);
+
+impl<T> Permit<T> {
+    /// A permit that no rule gave, for code with no caller, such as an operator's command line.
+    pub fn bypassing_every_rule(target: T) -> Self {
+        Self(target)
+    }
+
+    /// The object.
+    pub fn into_inner(self) -> T {
+        self.0
+    }
+}
+
+impl<T> Deref for Permit<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Permit<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}

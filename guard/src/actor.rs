@@ -1,0 +1,128 @@
+//! A caller whose roles have been looked up in a catalogue.
+
+use std::{any::Any, collections::BTreeMap, fmt, sync::Arc, time::SystemTime};
+
+use crate::{Caller, Catalogue, RoleSet, caller::Identity, rule::System};
+
+/// A [`Caller`] as of one moment, ready for deciding. [`Catalogue::actor`] makes one.
+pub struct Actor {
+    pub(crate) catalogue: Catalogue,
+    pub(crate) identity: Identity,
+    /// The system and app roles that hold whatever the object.
+    pub(crate) held: RoleSet,
+    /// Scoped roles by scope, and then by id in sorted order.
+    pub(crate) places: Vec<(String, Vec<(String, RoleSet)>)>,
+    /// A role source failed.
+    pub(crate) unknown: bool,
+    data: Option<Arc<dyn Any + Send + Sync>>,
+}
+
+impl Catalogue {
+    /// Looks up the caller's roles, and keeps the grants that are in force.
+    pub fn actor(&self, caller: Caller) -> Actor {
+        let unknown = caller.failure.is_some();
+        let mut held = RoleSet::system(System::Everyone);
+        let mut places = BTreeMap::<String, BTreeMap<String, RoleSet>>::new();
+        if caller.id().is_some() && !unknown {
+            held |= RoleSet::system(System::User);
+            if caller.verified {
+                held |= RoleSet::system(System::Verified);
+            }
+            #[allow(clippy::disallowed_methods, reason = "`Caller::at` injects the time")]
+            let now = caller.now.unwrap_or_else(SystemTime::now);
+            for grant in caller.grants.into_iter().filter(|grant| grant.window.contains(now)) {
+                let role = self.set_of(grant.role.scope(), grant.role.name());
+                match (grant.role.is_scoped(), grant.place) {
+                    (false, None) => held |= role,
+                    (true, Some(id)) => {
+                        let scope = places.entry(grant.role.scope().to_ascii_lowercase());
+                        *scope.or_default().entry(id).or_default() |= role;
+                    }
+                    // A role without its place, or an app role with one, must not hold everywhere.
+                    (true, None) | (false, Some(_)) => {}
+                }
+            }
+        }
+        let places = places.into_iter().map(|(scope, ids)| (scope, Vec::from_iter(ids))).collect();
+        let Caller { identity, data, .. } = caller;
+        Actor { catalogue: self.clone(), identity, held, places, unknown, data }
+    }
+}
+
+impl Actor {
+    /// The user's id, unless the caller is anonymous.
+    pub fn id(&self) -> Option<&str> {
+        self.identity.id()
+    }
+
+    /// The record that was attached with [`Caller::data`], if it is a `T`.
+    pub fn data<T: Any>(&self) -> Option<&T> {
+        self.data.as_deref()?.downcast_ref()
+    }
+
+    /// The names of the app roles held now, sorted.
+    pub fn roles(&self) -> Vec<&str> {
+        self.catalogue.names(self.held)
+    }
+
+    /// The names of the roles held now in one project (club, team, …), sorted.
+    pub fn roles_within(&self, scope: &str, id: impl fmt::Display) -> Vec<&str> {
+        self.catalogue.names(self.held_within(scope, &id))
+    }
+
+    /// The permissions that the app roles give, sorted.
+    pub fn permissions(&self) -> Vec<&str> {
+        self.catalogue.permissions(self.held)
+    }
+
+    /// The ids in `scope` at which the caller holds one of `roles`. It turns a
+    /// [`Condition::Holds`](crate::Condition::Holds) into an `IN` list.
+    pub fn places(&self, scope: &str, roles: RoleSet) -> impl Iterator<Item = &str> {
+        let ids = self.ids_in(scope).iter();
+        ids.filter(move |(_, held)| held.meets(&roles)).map(|(id, _)| id.as_str())
+    }
+
+    fn ids_in(&self, scope: &str) -> &[(String, RoleSet)] {
+        let found = self.places.iter().find(|(name, _)| name.eq_ignore_ascii_case(scope));
+        found.map_or(&[], |(_, ids)| ids)
+    }
+
+    pub(crate) fn held_within(&self, scope: &str, id: &dyn fmt::Display) -> RoleSet {
+        let ids = self.ids_in(scope);
+        let found = ids.binary_search_by(|(known, _)| compare(known, id));
+        found.map_or(RoleSet::EMPTY, |index| ids[index].1)
+    }
+
+    pub(crate) fn is(&self, id: &dyn fmt::Display) -> bool {
+        self.id().is_some_and(|own| compare(own, id).is_eq())
+    }
+}
+
+impl fmt::Debug for Actor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Actor").field("id", &self.id()).field("roles", &self.roles()).finish()
+    }
+}
+
+/// `text.cmp(&value.to_string())`, without allocating.
+fn compare(text: &str, value: &dyn fmt::Display) -> std::cmp::Ordering {
+    use std::cmp::Ordering;
+
+    struct Rest<'a>(&'a [u8], Ordering);
+
+    impl fmt::Write for Rest<'_> {
+        fn write_str(&mut self, piece: &str) -> fmt::Result {
+            if self.1.is_eq() {
+                let (head, rest) = self.0.split_at(piece.len().min(self.0.len()));
+                *self = Self(rest, head.cmp(piece.as_bytes()));
+            }
+            Ok(())
+        }
+    }
+
+    let mut rest = Rest(text.as_bytes(), Ordering::Equal);
+    match fmt::write(&mut rest, format_args!("{value}")) {
+        Ok(()) => rest.1.then(rest.0.len().cmp(&0)),
+        Err(fmt::Error) => Ordering::Less,
+    }
+}

@@ -1,0 +1,50 @@
+#![doc = include_str!("../README.md")]
+#![warn(missing_docs)]
+
+mod access;
+mod actor;
+mod caller;
+mod catalogue;
+mod check;
+mod condition;
+mod denial;
+mod enforce;
+mod install;
+mod mistake;
+mod names;
+mod parse;
+mod policy;
+mod resource;
+mod role_set;
+mod rule;
+mod rules;
+mod site;
+mod source;
+
+pub use access::{Access, Permit};
+pub use actor::Actor;
+pub use caller::{Caller, Grant, Window};
+pub use catalogue::{Catalogue, RoleDef};
+pub use check::{Check, Verdict};
+pub use clubgate_guard_macros::{guarded, restricted, roles};
+pub use condition::Condition;
+pub use denial::Denial;
+pub use mistake::{Mistake, Mistakes};
+pub use policy::{GuardedSchema, Policy};
+pub use resource::{Facts, Resource, within};
+pub use role_set::RoleSet;
+pub use rule::{
+    Permission, Role, Rule, S_CREATOR, S_EVERYONE, S_NO_ONE, S_SELF, S_USER, S_VERIFIED, can,
+};
+pub use rules::{FieldKind, FieldRule, Rules};
+pub use source::{RoleSource, SourceError};
+
+/// What the decorators expand to. Not part of the API.
+#[doc(hidden)]
+pub mod __private {
+    pub use async_graphql;
+
+    pub use crate::enforce::{admit, admit_or_redact, or_null, permit, screen};
+    pub use crate::names::nearest;
+    pub use crate::site::{Declared, Marker, Site};
+}

@@ -1,0 +1,138 @@
+//! The objects that rules are judged on.
+
+use std::fmt::Display;
+
+use crate::{Actor, Role, RoleSet, rule::System};
+
+/// An object that a rule can be judged on. It says whose it is and where it lies.
+///
+/// ```
+/// use clubgate_guard::{Facts, Resource};
+///
+/// struct Task { assignee: u64, created_by: Option<u64>, project: u64 }
+///
+/// impl Resource for Task {
+///     fn describe(&self, facts: &mut Facts<'_>) {
+///         facts.owner(self.assignee).within("project", self.project);
+///         if let Some(user) = self.created_by {
+///             facts.creator(user);
+///         }
+///     }
+/// }
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "a rule cannot be judged on `{Self}`",
+    note = "implement `clubgate_guard::Resource` for it, to say whose it is and in which scope it lies"
+)]
+pub trait Resource {
+    /// States the facts. It runs at each decision, so it should do no I/O.
+    fn describe(&self, facts: &mut Facts<'_>);
+}
+
+/// No object: `S_SELF`, `S_CREATOR` and scoped roles do not hold.
+impl Resource for () {
+    #[inline]
+    fn describe(&self, _: &mut Facts<'_>) {}
+}
+
+impl<T: Resource + ?Sized> Resource for &T {
+    #[inline]
+    fn describe(&self, facts: &mut Facts<'_>) {
+        T::describe(self, facts);
+    }
+}
+
+/// A missing object is judged like no object, so a refusal does not tell whether it exists.
+impl<T: Resource> Resource for Option<T> {
+    #[inline]
+    fn describe(&self, facts: &mut Facts<'_>) {
+        if let Some(resource) = self {
+            resource.describe(facts);
+        }
+    }
+}
+
+/// The project (club, team, …) with this id, for `on = within("project", &id)`.
+pub fn within(scope: &str, id: impl Display) -> impl Resource {
+    struct Within<'a, I>(&'a str, I);
+
+    impl<I: Display> Resource for Within<'_, I> {
+        fn describe(&self, facts: &mut Facts<'_>) {
+            facts.within(self.0, &self.1);
+        }
+    }
+
+    Within(scope, id)
+}
+
+/// What a [`Resource`] states about itself and the caller. Facts only add up.
+pub struct Facts<'a> {
+    actor: &'a Actor,
+    held: RoleSet,
+}
+
+impl Facts<'_> {
+    /// The object is this user, or their own record: `S_SELF` holds for them.
+    pub fn owner(&mut self, user: impl Display) -> &mut Self {
+        self.is_owner(self.is_caller(user))
+    }
+
+    /// This user created the object: `S_CREATOR` holds for them.
+    pub fn creator(&mut self, user: impl Display) -> &mut Self {
+        self.is_creator(self.is_caller(user))
+    }
+
+    /// The object lies in this project (club, team, …): the caller's roles there count.
+    pub fn within(&mut self, scope: &str, id: impl Display) -> &mut Self {
+        self.holds_all(self.actor.held_within(scope, &id))
+    }
+
+    /// Whether this is the caller's id.
+    pub fn is_caller(&self, user: impl Display) -> bool {
+        self.actor.is(&user)
+    }
+
+    /// The caller holds this scoped role on the object. An object cannot give an app role.
+    pub fn holds(&mut self, role: &Role) -> &mut Self {
+        self.holds_all(self.actor.catalogue.set_of(role.scope(), role.name()))
+    }
+
+    /// Like [`holds`](Self::holds), for roles that were looked up when the object was loaded.
+    #[inline]
+    pub fn holds_all(&mut self, roles: RoleSet) -> &mut Self {
+        self.held |= roles & self.actor.catalogue.0.scoped;
+        self
+    }
+
+    /// Like [`owner`](Self::owner), for an object that already knows the answer.
+    #[inline]
+    pub fn is_owner(&mut self, yes: bool) -> &mut Self {
+        self.system(System::Own, yes)
+    }
+
+    /// Like [`creator`](Self::creator), for an object that already knows the answer.
+    #[inline]
+    pub fn is_creator(&mut self, yes: bool) -> &mut Self {
+        self.system(System::Creator, yes)
+    }
+
+    #[inline]
+    fn system(&mut self, system: System, yes: bool) -> &mut Self {
+        if yes {
+            self.held |= RoleSet::system(system);
+        }
+        self
+    }
+}
+
+impl Actor {
+    /// Every role that the caller holds towards `resource`, before blocking.
+    #[inline]
+    pub(crate) fn towards(&self, resource: &(impl Resource + ?Sized)) -> RoleSet {
+        let mut facts = Facts { actor: self, held: self.held };
+        if self.held.meets(&RoleSet::system(System::User)) {
+            resource.describe(&mut facts);
+        }
+        facts.held
+    }
+}
