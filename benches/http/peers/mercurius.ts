@@ -2,14 +2,14 @@
 
 import Fastify from "fastify";
 import mercurius from "mercurius";
-import { assignClubRoles, type AssignClubRolesArgs } from "./shared/assign-club-roles.js";
-import { admit } from "./shared/caller.js";
-import { findClub, listClubs } from "./shared/clubs.js";
-import { createContext, type RequestContext } from "./shared/context.js";
-import { createClub, type CreateClubInput } from "./shared/create-club.js";
-import { fieldResolvers } from "./shared/fields.js";
-import type { Caller } from "./shared/model.js";
-import { typeDefs } from "./shared/schema.js";
+import { assignClubRoles, type AssignClubRolesArgs } from "./common/assign-club-roles.js";
+import { admit } from "./common/caller.js";
+import { findClub, listClubs } from "./common/clubs.js";
+import { createContext, type RequestContext } from "./common/context.js";
+import { createClub, type CreateClubInput } from "./common/create-club.js";
+import { fieldResolvers } from "./common/fields.js";
+import type { Caller } from "./common/model.js";
+import { typeDefs } from "./common/schema.js";
 
 declare module "mercurius" {
   interface MercuriusContext {

@@ -7,9 +7,9 @@ import { Controller, Get, Logger, Module } from "@nestjs/common";
 import { NestFactory } from "@nestjs/core";
 import { GraphQLModule } from "@nestjs/graphql";
 import { FastifyAdapter } from "@nestjs/platform-fastify";
-import { createContext } from "../shared/context.js";
-import { fieldResolvers } from "../shared/fields.js";
-import { typeDefs } from "../shared/schema.js";
+import { createContext } from "../common/context.js";
+import { fieldResolvers } from "../common/fields.js";
+import { typeDefs } from "../common/schema.js";
 import { OperationsResolver } from "./operations.resolver.js";
 
 @Controller()

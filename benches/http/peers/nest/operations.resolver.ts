@@ -1,9 +1,9 @@
 import { UseGuards } from "@nestjs/common";
 import { Args, Context, Mutation, Query, Resolver } from "@nestjs/graphql";
-import { assignClubRoles, type AssignClubRolesArgs } from "../shared/assign-club-roles.js";
-import { findClub, listClubs } from "../shared/clubs.js";
-import type { Scope } from "../shared/context.js";
-import { createClub, type CreateClubInput } from "../shared/create-club.js";
+import { assignClubRoles, type AssignClubRolesArgs } from "../common/assign-club-roles.js";
+import { findClub, listClubs } from "../common/clubs.js";
+import type { Scope } from "../common/context.js";
+import { createClub, type CreateClubInput } from "../common/create-club.js";
 import { Role, RolesGuard } from "./roles.guard.js";
 
 @Resolver()

@@ -1,8 +1,8 @@
 import { type CanActivate, type ExecutionContext, Inject, Injectable } from "@nestjs/common";
 import { Reflector } from "@nestjs/core";
 import { GqlExecutionContext } from "@nestjs/graphql";
-import { admit } from "../shared/caller.js";
-import type { RequestContext } from "../shared/context.js";
+import { admit } from "../common/caller.js";
+import type { RequestContext } from "../common/context.js";
 
 /** The app role that an operation takes. */
 export const Role = Reflector.createDecorator<string>();
