@@ -69,8 +69,13 @@ impl Catalogue {
     pub fn compile(&self, rule: impl Into<Rule>) -> Result<Check, Mistakes> {
         let rule = rule.into();
         let mut mistakes = Vec::new();
-        rule.expr.each_term(&mut |term| mistakes.extend(self.fault_in(term, &rule)));
-        mistakes.dedup();
+        let mut seen = Vec::new();
+        rule.expr.each_term(&mut |term| {
+            if !seen.contains(&term) {
+                seen.push(term);
+                mistakes.extend(self.fault_in(term, &rule));
+            }
+        });
         let root = self.node(&rule.expr);
         Mistakes::or(mistakes, Check { rule, root, catalogue: self.clone(), coordinate: None })
     }
@@ -171,8 +176,12 @@ impl Check {
 
     #[inline]
     pub(crate) fn held(&self, actor: &Actor, resource: &(impl Resource + ?Sized)) -> RoleSet {
-        let same_catalogue = Arc::ptr_eq(&self.catalogue.0, &actor.catalogue.0);
-        if same_catalogue { actor.towards(resource) } else { RoleSet::EMPTY }
+        if self.shares_catalogue(actor) { actor.towards(resource) } else { RoleSet::EMPTY }
+    }
+
+    #[inline]
+    fn shares_catalogue(&self, actor: &Actor) -> bool {
+        Arc::ptr_eq(&self.catalogue.0, &actor.catalogue.0)
     }
 
     #[inline]
@@ -224,6 +233,9 @@ impl Check {
     pub(crate) fn denial(&self, actor: &Actor, resource: &(impl Resource + ?Sized)) -> Denial {
         let closed = self.rule.expr == Expr::System(System::NoOne);
         let denial = match (&actor.identity, self.explain(actor, resource)) {
+            _ if !self.shares_catalogue(actor) => {
+                Denial::not_set_up("The caller's `Actor` was made by another catalogue.")
+            }
             _ if actor.unknown => Denial::unavailable(),
             (Identity::Anonymous(reason), _) if !closed => Denial::unauthenticated(reason),
             (_, Verdict::Blocked(role)) => Denial::blocked(&self.rule, &role),

@@ -2,13 +2,13 @@
 
 use async_graphql::{Context, Error, Result, Value, registry::MetaType};
 
-use crate::{Access, Actor, Denial, FieldKind, FieldRule, Permit, Resource, Rules, site::Site};
+use crate::{Access, Actor, Denial, FieldKind, FieldRule, Permit, Resource, Rules, site::Field};
 
 #[inline]
-fn look_up<'a>(ctx: &Context<'a>, site: &Site) -> Result<(&'a Access, usize, &'a FieldRule)> {
+fn look_up<'a>(ctx: &Context<'a>, field: Field) -> Result<(&'a Access, usize, &'a FieldRule)> {
     let access = Access::of(ctx)?;
     let table = &access.rules().0;
-    match site.number.get().and_then(|&number| *table.by_site.get(number)?) {
+    match table.position(field) {
         Some(index) => Ok((access, index, &table.fields[index])),
         None => Err(foreign_rules()),
     }
@@ -19,32 +19,26 @@ fn foreign_rules() -> Error {
     Denial::not_set_up("The request's `Access` has the rules of another schema.").into()
 }
 
-/// Refuses a caller whom no object could let in, before the object is loaded.
-pub fn screen(ctx: &Context<'_>, site: &Site) -> Result<()> {
-    let (access, _, rule) = look_up(ctx, site)?;
+/// Refuses a caller whom no object could let in, before the object is loaded. Like [`admit`], it
+/// returns false for a field that is hidden.
+pub fn screen(ctx: &Context<'_>, field: Field, nullable: bool) -> Result<bool> {
+    let (access, index, rule) = look_up(ctx, field)?;
     access.with_actor(|actor| {
-        if rule.kind == FieldKind::Output || rule.check.could_allow(actor) {
-            return Ok(());
+        if rule.check.could_allow(actor) {
+            Ok(true)
+        } else if nullable && rule.kind == FieldKind::Output {
+            access.redact(index);
+            Ok(false)
+        } else {
+            Err(rule.check.denial(actor, &()).into())
         }
-        Err(rule.check.denial(actor, &()).into())
     })
 }
 
-/// Enforces the rule of a non-null field.
+/// Enforces a field's rule. False means that it is hidden, which only a nullable field can be.
 #[inline]
-pub fn admit(ctx: &Context<'_>, site: &Site, on: &impl Resource) -> Result<()> {
-    decide(ctx, site, on, false).map(drop)
-}
-
-/// Enforces the rule of a nullable field. False means that it is hidden.
-#[inline]
-pub fn admit_or_redact(ctx: &Context<'_>, site: &Site, on: &impl Resource) -> Result<bool> {
-    decide(ctx, site, on, true)
-}
-
-#[inline]
-fn decide(ctx: &Context<'_>, site: &Site, on: &impl Resource, nullable: bool) -> Result<bool> {
-    let (access, index, rule) = look_up(ctx, site)?;
+pub fn admit(ctx: &Context<'_>, field: Field, nullable: bool, on: &impl Resource) -> Result<bool> {
+    let (access, index, rule) = look_up(ctx, field)?;
     access.with_actor(|actor| {
         if rule.check.allows(actor, on) {
             if !rule.restricted_args.is_empty() {

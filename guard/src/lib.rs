@@ -44,7 +44,7 @@ pub use source::{RoleSource, SourceError};
 pub mod __private {
     pub use async_graphql;
 
-    pub use crate::enforce::{admit, admit_or_redact, or_null, permit, screen};
+    pub use crate::enforce::{admit, or_null, permit, screen};
     pub use crate::names::nearest;
-    pub use crate::site::{Declared, Marker, Site};
+    pub use crate::site::{Declared, Field, Marker, Site};
 }

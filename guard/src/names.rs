@@ -7,10 +7,16 @@ pub(crate) const APP: &str = "app";
 
 /// The canonical spelling of a role name: `tax-clerk` is `TAX_CLERK`.
 pub(crate) fn canonical(name: &str) -> Cow<'_, str> {
-    if name.bytes().all(|b| b.is_ascii_uppercase() || b == b'_') {
-        return name.into();
-    }
-    name.trim().to_ascii_uppercase().replace(['-', ' '], "_").into()
+    if spelling(name).eq(name.chars()) { name.into() } else { spelling(name).collect() }
+}
+
+/// Whether two role names have the same canonical spelling. It does not allocate.
+pub(crate) fn same_name(a: &str, b: &str) -> bool {
+    spelling(a).eq(spelling(b))
+}
+
+fn spelling(name: &str) -> impl Iterator<Item = char> {
+    name.trim().chars().map(|c| if matches!(c, '-' | ' ') { '_' } else { c.to_ascii_uppercase() })
 }
 
 /// Whether a canonical name is kept for system roles.

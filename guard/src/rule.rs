@@ -6,7 +6,7 @@ use std::{
     ops::{BitAnd, BitOr},
 };
 
-use crate::names::{APP, canonical};
+use crate::names::{APP, canonical, same_name};
 
 /// The name of a role. Make each one a constant, and a misspelt role does not compile.
 ///
@@ -56,8 +56,7 @@ impl Role {
 
 impl PartialEq for Role {
     fn eq(&self, other: &Self) -> bool {
-        self.scope.eq_ignore_ascii_case(&other.scope)
-            && canonical(&self.name) == canonical(&other.name)
+        self.scope.eq_ignore_ascii_case(&other.scope) && same_name(&self.name, &other.name)
     }
 }
 
@@ -71,7 +70,7 @@ impl fmt::Display for Role {
 }
 
 /// The name of something that roles may do, such as `members:manage`. [`can`] makes it a rule.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Permission {
     pub(crate) scope: Cow<'static, str>,
     pub(crate) name: Cow<'static, str>,
@@ -93,6 +92,14 @@ impl Permission {
         Self { scope: scope.to_ascii_lowercase().into(), name: name.to_owned().into() }
     }
 }
+
+impl PartialEq for Permission {
+    fn eq(&self, other: &Self) -> bool {
+        self.scope.eq_ignore_ascii_case(&other.scope) && self.name == other.name
+    }
+}
+
+impl Eq for Permission {}
 
 impl fmt::Display for Permission {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

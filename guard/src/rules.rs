@@ -2,7 +2,7 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use crate::{Catalogue, Check};
+use crate::{Catalogue, Check, site::Field};
 
 /// The rule in force for each guarded field of a schema. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -14,9 +14,19 @@ pub(crate) struct Table {
     /// Sorted by coordinate.
     pub(crate) fields: Vec<FieldRule>,
     pub(crate) by_coordinate: HashMap<Arc<str>, usize>,
-    /// Positions in `fields`, by site number.
-    pub(crate) by_site: Vec<Option<usize>>,
+    /// By site number: each Rust type that has the site, with a position in `fields`.
+    pub(crate) by_site: Vec<Vec<(String, usize)>>,
     pub(crate) unguarded: Vec<String>,
+}
+
+impl Table {
+    #[inline]
+    pub(crate) fn position(&self, field: Field) -> Option<usize> {
+        match self.by_site.get(*field.site.number.get()?)?.as_slice() {
+            [(_, only)] => Some(*only),
+            generic => generic.iter().find(|(owner, _)| owner == field.owner).map(|(_, at)| *at),
+        }
+    }
 }
 
 impl Rules {

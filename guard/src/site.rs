@@ -3,8 +3,11 @@
 //! The macro gives each field a static [`Site`], and marks the field in async-graphql's registry
 //! with the site's number. Applying a policy follows the marks: it learns each site's coordinate,
 //! and swaps the mark for the directive that the SDL prints. At run time, the number is an index.
+//!
+//! All instances of a generic type share its statics, so the mark names the Rust type too.
 
 use std::{
+    any::type_name,
     borrow::Cow,
     sync::{Mutex, OnceLock, PoisonError},
 };
@@ -45,14 +48,36 @@ impl Site {
         Self { rule, declared, has_resource, number: OnceLock::new() }
     }
 
-    /// Removes a field's mark, and returns its site with that site's number.
-    pub(crate) fn take(
-        directives: &mut Vec<MetaDirectiveInvocation>,
-    ) -> Option<(usize, &'static Self)> {
+    /// This field of the Rust type `T`.
+    #[inline]
+    pub fn of<T: ?Sized>(&'static self) -> Field {
+        Field { site: self, owner: type_name::<T>() }
+    }
+}
+
+/// A site in one Rust type.
+#[derive(Clone, Copy)]
+pub struct Field {
+    pub(crate) site: &'static Site,
+    pub(crate) owner: &'static str,
+}
+
+/// What a [`Field`] left in the registry.
+pub(crate) struct Mark {
+    pub(crate) number: usize,
+    pub(crate) site: &'static Site,
+    pub(crate) owner: String,
+}
+
+impl Mark {
+    /// Removes the mark from a field's directives.
+    pub(crate) fn take(directives: &mut Vec<MetaDirectiveInvocation>) -> Option<Self> {
         let mark = directives.remove(directives.iter().position(|d| d.name == MARK)?);
         let Value::Number(number) = mark.args.get("site")? else { return None };
         let number = usize::try_from(number.as_u64()?).ok()?;
-        Some((number, SITES.lock().unwrap_or_else(PoisonError::into_inner).get(number)?))
+        let Value::String(owner) = mark.args.get("owner")? else { return None };
+        let site = *SITES.lock().unwrap_or_else(PoisonError::into_inner).get(number)?;
+        Some(Self { number, site, owner: owner.clone() })
     }
 }
 
@@ -61,13 +86,14 @@ pub struct Marker;
 
 impl Marker {
     /// Called by async-graphql when it registers the field.
-    pub fn apply(site: &'static Site) -> MetaDirectiveInvocation {
+    pub fn apply(Field { site, owner }: Field) -> MetaDirectiveInvocation {
         let number = *site.number.get_or_init(|| {
             let mut sites = SITES.lock().unwrap_or_else(PoisonError::into_inner);
             sites.push(site);
             sites.len() - 1
         });
-        let args = [("site".to_owned(), Value::from(number))].into_iter().collect();
+        let args = [("site", Value::from(number)), ("owner", Value::from(owner))];
+        let args = args.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
         MetaDirectiveInvocation { name: MARK.to_owned(), args }
     }
 }

@@ -5,11 +5,13 @@ use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{
     Attribute, Error, Expr, Ident, Meta, Path, Result, Token,
     ext::IdentExt,
-    parse::{Parse, ParseStream},
+    parse::{Parse, ParseStream, Parser},
     parse_quote,
     punctuated::Punctuated,
     spanned::Spanned,
 };
+
+use crate::tokens::keep_precedence;
 
 /// What stands between a decorator's brackets.
 #[derive(Clone, Default)]
@@ -22,7 +24,8 @@ pub struct Arguments {
 impl Parse for Arguments {
     fn parse(input: ParseStream<'_>) -> Result<Self> {
         let mut arguments = Self::default();
-        for argument in Punctuated::<Expr, Token![,]>::parse_terminated(input)? {
+        let tokens = keep_precedence(input.parse()?);
+        for argument in Punctuated::<Expr, Token![,]>::parse_terminated.parse2(tokens)? {
             let span = argument.span();
             let (slot, value, twice) = match argument {
                 Expr::Assign(pair) => match &*pair.left {
@@ -130,14 +133,14 @@ impl Site {
         let definition = quote! {
             #[doc(hidden)]
             #[inline]
-            #[allow(clippy::useless_conversion)]
-            fn #name() -> &'static ::clubgate_guard::__private::Site {
+            #[allow(unused_parens, clippy::double_parens, clippy::useless_conversion)]
+            fn #name() -> ::clubgate_guard::__private::Field {
                 static SITE: ::clubgate_guard::__private::Site = ::clubgate_guard::__private::Site::new(
                     || #rule #admin_override,
                     ::clubgate_guard::__private::Declared::#declared,
                     #has_resource,
                 );
-                &SITE
+                SITE.of::<Self>()
             }
         };
         Self { name, definition }
@@ -163,7 +166,9 @@ pub fn take_options(attributes: &mut Vec<Attribute>) -> Result<Vec<Meta>> {
 /// The first of the options that has one of these names and is not set to `false`.
 pub fn find_option<'a>(options: &'a [Meta], names: &[&str]) -> Option<&'a Meta> {
     let is_off = |option: &Meta| match option {
-        Meta::NameValue(pair) => pair.value.to_token_stream().to_string() == "false",
+        Meta::NameValue(pair) => {
+            pair.value.to_token_stream().to_string().trim_matches('"') == "false"
+        }
         _ => false,
     };
     options

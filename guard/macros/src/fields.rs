@@ -80,7 +80,7 @@ fn input(of_type: &Arguments, mut item: ItemStruct) -> Result<TokenStream> {
 /// A derive cannot be wrapped, so the struct gets the `#[Object]` block that it stands for.
 fn object(of_type: &Arguments, mut item: ItemStruct, derive: &[Path]) -> Result<TokenStream> {
     let options = take_options(&mut item.attrs)?;
-    if let Some(option) = find_option(&options, &["complex", "concrete"]) {
+    if let Some(option) = find_option(&options, &["complex"]) {
         let message = "write this type as a `#[guarded] #[Object] impl` block instead";
         return Err(Error::new_spanned(option, message));
     }

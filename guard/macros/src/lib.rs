@@ -4,6 +4,7 @@ mod decorator;
 mod fields;
 mod resolvers;
 mod signature;
+mod tokens;
 
 use proc_macro::TokenStream;
 use proc_macro2::Span;

@@ -12,12 +12,17 @@ use syn::{
 
 use crate::{
     decorator::{Arguments, Decorator, Kind, Site, find_option, is_named, take_options},
-    signature::{is_context, is_permit, option_of, referent, success_type},
+    signature::{is_context, is_permit, option_of, plain, referent, success_type},
+    tokens::{bind_self, mentions},
 };
 
 pub fn expand(of_type: &Arguments, mut block: ItemImpl) -> Result<TokenStream> {
     let is_graphql = |name| block.attrs.iter().any(|attribute| is_named(attribute.path(), name));
-    if !["Object", "ComplexObject", "Subscription"].into_iter().any(is_graphql) {
+    if is_graphql("ComplexObject") {
+        let message = "write this type as one `#[guarded] #[Object] impl` block instead";
+        return Err(Error::new(Span::call_site(), message));
+    }
+    if !["Object", "Subscription"].into_iter().any(is_graphql) {
         let message = "put `#[guarded]` above `#[Object]` or `#[Subscription]`";
         return Err(Error::new(Span::call_site(), message));
     }
@@ -48,7 +53,8 @@ fn guard(of_type: &Arguments, method: &mut ImplItemFn) -> Result<TokenStream> {
     if find_option(&options, &["skip", "flatten"]).is_none() {
         let site = Site::new(&method.sig.ident, own.as_ref(), of_type);
         options.push(site.mark());
-        let original = hide(method);
+        let on = own.as_ref().and_then(|own| own.arguments.on.as_ref()).or(of_type.on.as_ref());
+        let original = hide(method, on);
         wrap(method, &original.sig.ident, &site.name, own.as_ref(), of_type)?;
         let conditions = method.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg"));
         let site = site.definition;
@@ -63,7 +69,7 @@ fn guard(of_type: &Arguments, method: &mut ImplItemFn) -> Result<TokenStream> {
 
 /// The resolver as it was written, under a hidden name. Attributes that act on the body, such as
 /// `#[instrument]`, go with it.
-fn hide(method: &mut ImplItemFn) -> ImplItemFn {
+fn hide(method: &mut ImplItemFn, on: Option<&Expr>) -> ImplItemFn {
     let mut original = method.clone();
     original.vis = Visibility::Inherited;
     original.sig.ident = format_ident!("__guard_passed_{}", method.sig.ident.unraw());
@@ -72,6 +78,11 @@ fn hide(method: &mut ImplItemFn) -> ImplItemFn {
     for input in &mut original.sig.inputs {
         if let FnArg::Typed(parameter) = input {
             parameter.attrs.retain(|attribute| !attribute.path().is_ident("graphql"));
+            if let Pat::Ident(name) = &*parameter.pat
+                && mentions(on.to_token_stream(), &name.ident)
+            {
+                parameter.attrs.push(parse_quote!(#[allow(unused_variables)]));
+            }
         }
     }
     let shared = ["doc", "cfg", "allow"];
@@ -102,22 +113,37 @@ fn wrap(
         return Err(Error::new_spanned(value, message));
     }
 
-    let own_on = own.and_then(|own| own.arguments.on.as_ref());
-    let target = Ident::new("target", Span::mixed_site());
-    let (ctx, passed) = parameters(method, &target, own_on.is_some())?;
-    let private = quote!(::clubgate_guard::__private);
-    let site = quote!(Self::#site());
-
-    let unit: Expr = parse_quote!(());
-    let load = match own_on {
-        Some(on) => quote!(#private::screen(#ctx, #site)?; let #target = #on;),
-        None => {
-            let on = of_type.on.as_ref().unwrap_or(&unit);
-            quote!(let #target = &#on;)
-        }
+    let Some(this) = method.sig.receiver().map(|receiver| receiver.self_token) else {
+        let message = "a resolver takes `&self`: mark other functions `#[graphql(skip)]`";
+        return Err(Error::new_spanned(&method.sig, message));
     };
+    let own_on = own.and_then(|own| own.arguments.on.as_ref());
+    let on = own_on.or(of_type.on.as_ref());
+    let on = on.map_or(quote!(()), |on| bind_self(on.to_token_stream(), this.span));
+    let target = Ident::new("target", Span::mixed_site());
+    let Parameters { ctx, passed, takes_permit } = parameters(method, &target, own_on.is_some())?;
+
+    let private = quote!(::clubgate_guard::__private);
+    let ok = quote!(::core::result::Result::Ok);
+    let enforce = |check: TokenStream| match nullable {
+        true => quote!(if !#check? { return #ok(::core::option::Option::None); }),
+        false => quote!(#check?;),
+    };
+    let field = quote!(#ctx, Self::#site(), #nullable);
+    let mut checks = TokenStream::new();
+    if own_on.is_some() {
+        checks.extend(enforce(quote!(#private::screen(#field))));
+    }
+    // With no permit to give, the object is gone before the call, so it may borrow an argument.
+    if takes_permit {
+        checks.extend(quote!(let #target = #on;));
+        checks.extend(enforce(quote!(#private::admit(#field, &#target))));
+    } else {
+        checks.extend(enforce(quote!(#private::admit(#field, &(#on)))));
+    }
+
     let wait = method.sig.asyncness.map(|_| quote!(.await));
-    let mut call = quote!(self.#original(#(#passed),*) #wait);
+    let mut call = quote!(#this.#original(#(#passed),*) #wait);
     if success_type(&returned).is_some() {
         call =
             quote!(#call.map_err(::core::convert::Into::<#private::async_graphql::Error>::into)?);
@@ -128,41 +154,30 @@ fn wrap(
         value = quote!(::core::option::Option<&#inner>);
     }
 
-    let ok = quote!(::core::result::Result::Ok);
-    method.block = if nullable {
-        let attempt = quote! {{
-            #load
-            if !#private::admit_or_redact(#ctx, #site, &#target)? {
-                return #ok(::core::option::Option::None);
-            }
-            #ok(#call)
-        }};
-        let attempt = match wait {
-            Some(_) => quote!(async move #attempt.await),
-            None => quote!((move || #attempt)()),
-        };
-        parse_quote!({ #private::or_null(#ctx, #attempt) })
-    } else {
-        parse_quote!({
-            #load
-            #private::admit(#ctx, #site, &#target)?;
-            #ok(#call)
-        })
+    let attempt = quote!({ #checks #ok(#call) });
+    method.block = match (nullable, wait) {
+        (true, Some(_)) => parse_quote!({ #private::or_null(#ctx, async move #attempt.await) }),
+        (true, None) => parse_quote!({ #private::or_null(#ctx, (move || #attempt)()) }),
+        (false, _) => parse_quote!(#attempt),
     };
     method.sig.output = parse_quote!(-> #private::async_graphql::Result<#value>);
     Ok(())
 }
 
-/// Gives the wrapper a context and takes its permit away. Returns the name of the context, and
-/// what the wrapper passes to the original.
-fn parameters(
-    method: &mut ImplItemFn,
-    target: &Ident,
-    has_on: bool,
-) -> Result<(Ident, Vec<TokenStream>)> {
+struct Parameters {
+    /// The name of the wrapper's context.
+    ctx: Ident,
+    /// What the wrapper passes to the original.
+    passed: Vec<TokenStream>,
+    takes_permit: bool,
+}
+
+/// Gives the wrapper a context and takes its permit away.
+fn parameters(method: &mut ImplItemFn, target: &Ident, has_on: bool) -> Result<Parameters> {
     let mut ctx = format_ident!("__guard_ctx");
     let mut ctx_type: Type = parse_quote!(&::clubgate_guard::__private::async_graphql::Context<'_>);
     let (mut kept, mut passed) = (Vec::new(), Vec::new());
+    let mut takes_permit = false;
     for input in method.sig.inputs.clone() {
         let FnArg::Typed(mut parameter) = input else { continue };
         if is_permit(&parameter.ty) {
@@ -171,11 +186,12 @@ fn parameters(
                 return Err(Error::new_spanned(parameter, message));
             }
             passed.push(quote!(::clubgate_guard::__private::permit(#target)));
+            takes_permit = true;
         } else if is_context(&parameter.ty) {
             if let Pat::Ident(name) = &*parameter.pat {
                 ctx = name.ident.clone();
             }
-            ctx_type = *parameter.ty;
+            ctx_type = plain(&parameter.ty).clone();
             passed.push(ctx.to_token_stream());
         } else if let Pat::Ident(name) = &mut *parameter.pat {
             name.mutability = None;
@@ -185,10 +201,7 @@ fn parameters(
             return Err(Error::new_spanned(parameter, "a GraphQL argument needs a plain name"));
         }
     }
-    let Some(receiver) = method.sig.receiver().cloned() else {
-        let message = "a resolver takes `&self`: mark other functions `#[graphql(skip)]`";
-        return Err(Error::new_spanned(&method.sig, message));
-    };
+    let receiver = method.sig.receiver().cloned();
     method.sig.inputs = parse_quote!(#receiver, #ctx: #ctx_type, #(#kept),*);
-    Ok((ctx, passed))
+    Ok(Parameters { ctx, passed, takes_permit })
 }

@@ -2,13 +2,18 @@
 
 use syn::{GenericArgument, PathArguments, Type};
 
+/// Removes the invisible brackets that `macro_rules!` puts around a `$type`.
+pub fn plain(ty: &Type) -> &Type {
+    match ty {
+        Type::Group(group) => plain(&group.elem),
+        ty => ty,
+    }
+}
+
 /// The first type argument of `ty`, if `ty` has one of these names.
 fn inside<'a>(ty: &'a Type, names: &[&str]) -> Option<&'a Type> {
-    let last = match ty {
-        Type::Group(group) => return inside(&group.elem, names),
-        Type::Path(path) => path.path.segments.last()?,
-        _ => return None,
-    };
+    let Type::Path(path) = plain(ty) else { return None };
+    let last = path.path.segments.last()?;
     let PathArguments::AngleBracketed(generics) = &last.arguments else { return None };
     let first = generics.args.iter().find_map(|argument| match argument {
         GenericArgument::Type(ty) => Some(ty),
@@ -33,8 +38,8 @@ pub fn is_permit(ty: &Type) -> bool {
 
 /// The `T` of `&T`.
 pub fn referent(ty: &Type) -> Option<&Type> {
-    match ty {
-        Type::Reference(reference) => Some(&reference.elem),
+    match plain(ty) {
+        Type::Reference(reference) => Some(plain(&reference.elem)),
         _ => None,
     }
 }

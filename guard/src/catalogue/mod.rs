@@ -9,7 +9,7 @@ pub use definition::RoleDef;
 
 use crate::{
     Mistake, Mistakes, Permission, Role, RoleSet,
-    names::{canonical, is_reserved, nearest},
+    names::{is_reserved, nearest, same_name},
 };
 
 /// The real roles of an application, checked. Cloning is cheap.
@@ -121,8 +121,8 @@ impl Inner {
     }
 
     fn position(&self, scope: &str, name: &str) -> Option<usize> {
-        let name = canonical(name);
-        let is_it = |role: &Role| role.name() == name && role.scope().eq_ignore_ascii_case(scope);
+        let is_it =
+            |role: &Role| role.scope().eq_ignore_ascii_case(scope) && same_name(role.name(), name);
         self.defs.iter().position(|def| is_it(&def.role))
     }
 

@@ -2,6 +2,7 @@
 
 mod directives;
 mod inputs;
+mod interfaces;
 
 use std::{collections::HashMap, sync::Arc};
 
@@ -15,7 +16,7 @@ use crate::{
     Check, FieldKind, FieldRule, Mistake, Mistakes, Policy, Rule, Rules, S_NO_ONE,
     names::nearest,
     rules::Table,
-    site::{Declared, Site},
+    site::{Declared, Mark},
 };
 
 pub(crate) fn install(policy: &Policy, registry: &mut Registry) -> Result<Rules, Mistakes> {
@@ -46,8 +47,8 @@ struct Walk<'a> {
     policy: &'a Policy,
     /// Every coordinate that a policy may name.
     known: Vec<String>,
-    /// Each rule with its site's number, if a resolver enforces it.
-    found: Vec<(Option<usize>, FieldRule)>,
+    /// Each rule with its mark, if a resolver enforces it.
+    found: Vec<(Option<Mark>, FieldRule)>,
     unguarded: Vec<String>,
     mistakes: Vec<Mistake>,
 }
@@ -79,10 +80,11 @@ impl<'a> Walk<'a> {
         let guarded_before = self.found.len();
         for field in fields.values_mut().filter(|field| !field.name.starts_with("__")) {
             let coordinate = format!("{name}.{}", field.name);
-            let Some((number, site)) = Site::take(&mut field.directive_invocations) else {
+            let Some(mark) = Mark::take(&mut field.directive_invocations) else {
                 bare.push(coordinate);
                 continue;
             };
+            let site = mark.site;
             let kind = match site.declared {
                 Declared::ByType => type_kind,
                 Declared::Roles => FieldKind::Operation,
@@ -106,7 +108,7 @@ impl<'a> Walk<'a> {
                     "this rule is about an object, so its decorator needs `on = …`",
                 );
             }
-            self.add(Some(number), &coordinate, kind, check, replacement.is_some());
+            self.add(Some(mark), &coordinate, kind, check, replacement.is_some());
             if site.declared == Declared::ByType {
                 self.known.push(name.to_owned());
             }
@@ -142,7 +144,7 @@ impl<'a> Walk<'a> {
     /// Any input field can be given a rule: the operation that takes it does the checking.
     fn input_field(&mut self, type_name: &str, field: &mut MetaInputValue) {
         let coordinate = format!("{type_name}.{}", field.name);
-        let declared = Site::take(&mut field.directive_invocations).map(|(_, site)| (site.rule)());
+        let declared = Mark::take(&mut field.directive_invocations).map(|mark| (mark.site.rule)());
         let replacement = self.replacement(&coordinate);
         match replacement.cloned().or(declared) {
             Some(rule) => {
@@ -167,7 +169,7 @@ impl<'a> Walk<'a> {
 
     fn add(
         &mut self,
-        site: Option<usize>,
+        mark: Option<Mark>,
         at: &str,
         kind: FieldKind,
         mut check: Check,
@@ -176,7 +178,7 @@ impl<'a> Walk<'a> {
         let coordinate = Arc::<str>::from(at);
         check.coordinate = Some(coordinate.clone());
         let rule = FieldRule { coordinate, kind, check, replaced, restricted_args: Vec::new() };
-        self.found.push((site, rule));
+        self.found.push((mark, rule));
         self.known.push(at.to_owned());
     }
 
@@ -194,7 +196,9 @@ impl<'a> Walk<'a> {
     }
 
     fn link_inputs(&mut self, registry: &Registry, positions: &HashMap<Arc<str>, usize>) {
-        let restricted = RestrictedTypes::find(registry, |at| positions.contains_key(at));
+        let has_rule = |at: &str| positions.contains_key(at);
+        let restricted = RestrictedTypes::find(registry, has_rule);
+        self.mistakes.extend(interfaces::bypasses(registry, &restricted, has_rule));
         for ty in registry.types.values() {
             let MetaType::Object { name, fields, .. } = ty else { continue };
             for field in fields.values() {
@@ -212,13 +216,19 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn index_sites(&mut self) -> Vec<Option<usize>> {
-        let mut by_site: Vec<Option<usize>> = Vec::new();
-        for (index, (site, rule)) in self.found.iter().enumerate() {
-            let Some(site) = *site else { continue };
-            by_site.resize(by_site.len().max(site + 1), None);
-            let first = &self.found[*by_site[site].get_or_insert(index)].1;
-            if first.check.rule() != rule.check.rule() {
+    fn index_sites(&mut self) -> Vec<Vec<(String, usize)>> {
+        let mut by_site: Vec<Vec<(String, usize)>> = Vec::new();
+        for (index, (mark, rule)) in self.found.iter().enumerate() {
+            let Some(mark) = mark else { continue };
+            by_site.resize(by_site.len().max(mark.number + 1), Vec::new());
+            let owners = &mut by_site[mark.number];
+            let Some(&(_, first)) = owners.iter().find(|(owner, _)| *owner == mark.owner) else {
+                owners.push((mark.owner.clone(), index));
+                continue;
+            };
+            // One Rust type is merged or flattened into two GraphQL types.
+            let first = &self.found[first].1;
+            if (first.kind, first.check.rule()) != (rule.kind, rule.check.rule()) {
                 let message = format!(
                     "this field shares its resolver with {}, so the two need the same rule",
                     first.coordinate
