@@ -48,3 +48,7 @@ pub mod __private {
     pub use crate::names::nearest;
     pub use crate::site::{Declared, Field, Marker, Site};
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../tests/misuse.md")]
+struct Misuse;

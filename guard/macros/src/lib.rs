@@ -4,11 +4,13 @@ mod decorator;
 mod fields;
 mod resolvers;
 mod signature;
+#[cfg(test)]
+mod tests;
 mod tokens;
 
 use proc_macro::TokenStream;
-use proc_macro2::Span;
-use syn::{Error, Item};
+use proc_macro2::{Span, TokenStream as Tokens};
+use syn::{Error, Item, Result};
 
 use crate::decorator::Arguments;
 
@@ -24,18 +26,16 @@ use crate::decorator::Arguments;
 /// An input object takes no arguments: its fields are judged on the operation's object.
 #[proc_macro_attribute]
 pub fn guarded(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    let expand = || {
-        let arguments: Arguments = syn::parse(arguments)?;
-        match syn::parse(item)? {
-            Item::Impl(block) => resolvers::expand(&arguments, block),
-            Item::Struct(item) => fields::expand(&arguments, item),
-            _ => Err(Error::new(
-                Span::call_site(),
-                "`#[guarded]` goes on an `impl` block or a struct",
-            )),
-        }
-    };
-    expand().unwrap_or_else(Error::into_compile_error).into()
+    expand(arguments.into(), item.into()).unwrap_or_else(Error::into_compile_error).into()
+}
+
+fn expand(arguments: Tokens, item: Tokens) -> Result<Tokens> {
+    let arguments: Arguments = syn::parse2(arguments)?;
+    match syn::parse2(item)? {
+        Item::Impl(block) => resolvers::expand(&arguments, block),
+        Item::Struct(item) => fields::expand(&arguments, item),
+        _ => Err(Error::new(Span::call_site(), "`#[guarded]` goes on an `impl` block or a struct")),
+    }
 }
 
 /// Says who may run an operation of a `#[guarded]` block. Anyone else gets an error, and the
@@ -48,7 +48,7 @@ pub fn guarded(arguments: TokenStream, item: TokenStream) -> TokenStream {
 /// | `admin_override = false` | Admins must pass the rule like anyone else. |
 #[proc_macro_attribute]
 pub fn roles(_: TokenStream, item: TokenStream) -> TokenStream {
-    misplaced("roles", item)
+    misplaced("roles", item.into()).into()
 }
 
 /// Says who may read a field, or write an input field, of a `#[guarded]` type.
@@ -57,15 +57,15 @@ pub fn roles(_: TokenStream, item: TokenStream) -> TokenStream {
 /// the right to, even as null, fails the whole operation. There is no admin override.
 #[proc_macro_attribute]
 pub fn restricted(_: TokenStream, item: TokenStream) -> TokenStream {
-    misplaced("restricted", item)
+    misplaced("restricted", item.into()).into()
 }
 
 /// `#[guarded]` consumes the decorators inside its item, so one that expands has none above it.
-fn misplaced(name: &str, item: TokenStream) -> TokenStream {
+fn misplaced(name: &str, item: Tokens) -> Tokens {
     let message = format!(
         "`#[{name}]` goes on a field of a guarded type: put `#[guarded]` above `#[Object]` or `#[derive(…)]`"
     );
-    let mut tokens = TokenStream::from(Error::new(Span::call_site(), message).into_compile_error());
+    let mut tokens = Error::new(Span::call_site(), message).into_compile_error();
     tokens.extend(item);
     tokens
 }
