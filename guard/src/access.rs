@@ -1,16 +1,17 @@
 //! The state of one request: who is asking, and what was hidden from them.
 
 use std::{
+    any::TypeId,
     ops::{Deref, DerefMut},
     sync::{
-        Arc, PoisonError, RwLock,
+        Arc, OnceLock, PoisonError, RwLock,
         atomic::{AtomicBool, Ordering},
     },
 };
 
 use async_graphql::{Context, Guard, Response, Value};
 
-use crate::{Actor, Denial, Resource, Role, Rule, Rules};
+use crate::{Actor, Denial, FieldRule, Resource, Role, Rule, Rules, site::Site};
 
 /// The caller and the rules of one request. Cloning is cheap, so hand it on to services.
 ///
@@ -27,6 +28,8 @@ struct Inner {
     latest: RwLock<Arc<Actor>>,
     /// One flag for each of the rules.
     redacted: Box<[AtomicBool]>,
+    /// By site number: whether the first caller passes whatever the object and the arguments.
+    open: Box<[OnceLock<bool>]>,
 }
 
 impl Access {
@@ -39,6 +42,7 @@ impl Access {
             changed: AtomicBool::new(false),
             latest: RwLock::new(actor),
             redacted: rules.iter().map(|_| AtomicBool::new(false)).collect(),
+            open: rules.0.by_site.iter().map(|_| OnceLock::new()).collect(),
         }))
     }
 
@@ -48,7 +52,7 @@ impl Access {
     /// If the request has none.
     #[inline]
     pub fn of<'a>(ctx: &Context<'a>) -> Result<&'a Self, Denial> {
-        ctx.data_opt().ok_or_else(|| {
+        Self::find(ctx).ok_or_else(|| {
             Denial::not_set_up(
                 "This request has no caller. Run it with `GuardedSchema::execute`, or add an \
                  `Access` to its data.",
@@ -100,6 +104,36 @@ impl Access {
     pub(crate) fn with_actor<T>(&self, read: impl FnOnce(&Actor) -> T) -> T {
         let latest = self.0.changed.load(Ordering::Acquire).then(|| self.actor());
         read(latest.as_ref().unwrap_or(&self.0.first))
+    }
+
+    /// `ctx.data_opt()`, with its usual case first and inlined: every guarded field pays for this.
+    #[inline(always)]
+    pub(crate) fn find<'a>(ctx: &Context<'a>) -> Option<&'a Self> {
+        if ctx.execute_data.is_none()
+            && let Some(found) = ctx.query_env.query_data.get(&TypeId::of::<Self>())
+        {
+            return found.downcast_ref();
+        }
+        ctx.data_opt()
+    }
+
+    /// Whether this site needs no decision. In a list, that is true of most fields of most rows.
+    #[inline(always)]
+    pub(crate) fn is_open(&self, site: &Site) -> bool {
+        let open = site.number.get().and_then(|&number| self.0.open.get(number)?.get());
+        open == Some(&true) && !self.0.changed.load(Ordering::Acquire)
+    }
+
+    /// Works out, once a request, whether the site is open. The instances of a generic type share
+    /// a site but not a rule, so theirs never is.
+    #[inline]
+    pub(crate) fn assess(&self, site: &Site, rule: &FieldRule) {
+        let Some(&number) = site.number.get() else { return };
+        self.0.open[number].get_or_init(|| {
+            self.0.rules.0.by_site[number].len() == 1
+                && rule.restricted_args.is_empty()
+                && rule.check.always_allows(&self.0.first)
+        });
     }
 
     #[inline]

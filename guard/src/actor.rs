@@ -2,7 +2,12 @@
 
 use std::{any::Any, collections::BTreeMap, fmt, sync::Arc, time::SystemTime};
 
-use crate::{Caller, Catalogue, RoleSet, caller::Identity, rule::System};
+use crate::{
+    Caller, Catalogue, RoleSet,
+    caller::Identity,
+    id::{self, Id},
+    rule::System,
+};
 
 /// A [`Caller`] as of one moment, ready for deciding. [`Catalogue::actor`] makes one.
 pub struct Actor {
@@ -10,8 +15,8 @@ pub struct Actor {
     pub(crate) identity: Identity,
     /// The system and app roles that hold whatever the object.
     pub(crate) held: RoleSet,
-    /// Scoped roles by scope, and then by id in sorted order.
-    pub(crate) places: Vec<(String, Vec<(String, RoleSet)>)>,
+    /// Scoped roles by scope, and then sorted by id.
+    pub(crate) places: Vec<(String, Vec<(Id, RoleSet)>)>,
     /// A role source failed.
     pub(crate) unknown: bool,
     data: Option<Arc<dyn Any + Send + Sync>>,
@@ -22,7 +27,7 @@ impl Catalogue {
     pub fn actor(&self, caller: Caller) -> Actor {
         let unknown = caller.failure.is_some();
         let mut held = RoleSet::system(System::Everyone);
-        let mut places = BTreeMap::<String, BTreeMap<String, RoleSet>>::new();
+        let mut places = BTreeMap::<String, BTreeMap<Id, RoleSet>>::new();
         if caller.id().is_some() && !unknown {
             held |= RoleSet::system(System::User);
             if caller.verified {
@@ -36,7 +41,7 @@ impl Catalogue {
                     (false, None) => held |= role,
                     (true, Some(id)) => {
                         let scope = places.entry(grant.role.scope().to_ascii_lowercase());
-                        *scope.or_default().entry(id).or_default() |= role;
+                        *scope.or_default().entry(Id::new(id)).or_default() |= role;
                     }
                     // A role without its place, or an app role with one, must not hold everywhere.
                     (true, None) | (false, Some(_)) => {}
@@ -82,47 +87,25 @@ impl Actor {
         ids.filter(move |(_, held)| held.meets(&roles)).map(|(id, _)| id.as_str())
     }
 
-    fn ids_in(&self, scope: &str) -> &[(String, RoleSet)] {
-        let found = self.places.iter().find(|(name, _)| name.eq_ignore_ascii_case(scope));
-        found.map_or(&[], |(_, ids)| ids)
+    #[inline]
+    fn ids_in(&self, scope: &str) -> &[(Id, RoleSet)] {
+        let is_it = |name: &str| name == scope || name.eq_ignore_ascii_case(scope);
+        self.places.iter().find(|(name, _)| is_it(name)).map_or(&[], |(_, ids)| ids)
     }
 
-    pub(crate) fn held_within(&self, scope: &str, id: &dyn fmt::Display) -> RoleSet {
-        let ids = self.ids_in(scope);
-        let found = ids.binary_search_by(|(known, _)| compare(known, id));
-        found.map_or(RoleSet::EMPTY, |index| ids[index].1)
+    #[inline]
+    pub(crate) fn held_within(&self, scope: &str, id: &impl fmt::Display) -> RoleSet {
+        id::find(self.ids_in(scope), id).copied().unwrap_or_default()
     }
 
-    pub(crate) fn is(&self, id: &dyn fmt::Display) -> bool {
-        self.id().is_some_and(|own| compare(own, id).is_eq())
+    #[inline]
+    pub(crate) fn is(&self, id: &impl fmt::Display) -> bool {
+        matches!(&self.identity, Identity::User(own) if own.is(id))
     }
 }
 
 impl fmt::Debug for Actor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Actor").field("id", &self.id()).field("roles", &self.roles()).finish()
-    }
-}
-
-/// `text.cmp(&value.to_string())`, without allocating.
-fn compare(text: &str, value: &dyn fmt::Display) -> std::cmp::Ordering {
-    use std::cmp::Ordering;
-
-    struct Rest<'a>(&'a [u8], Ordering);
-
-    impl fmt::Write for Rest<'_> {
-        fn write_str(&mut self, piece: &str) -> fmt::Result {
-            if self.1.is_eq() {
-                let (head, rest) = self.0.split_at(piece.len().min(self.0.len()));
-                *self = Self(rest, head.cmp(piece.as_bytes()));
-            }
-            Ok(())
-        }
-    }
-
-    let mut rest = Rest(text.as_bytes(), Ordering::Equal);
-    match fmt::write(&mut rest, format_args!("{value}")) {
-        Ok(()) => rest.1.then(rest.0.len().cmp(&0)),
-        Err(fmt::Error) => Ordering::Less,
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{any::Any, borrow::Cow, fmt::Display, sync::Arc, time::SystemTime};
 
-use crate::{Role, SourceError, names::APP};
+use crate::{Role, SourceError, id::Id, names::APP};
 
 /// Who is asking, and with which grants. Make one for each request, from current data.
 ///
@@ -24,11 +24,11 @@ pub struct Caller {
     pub(crate) failure: Option<Arc<SourceError>>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) enum Identity {
     /// With the reason that guarded operations report.
     Anonymous(Cow<'static, str>),
-    User(String),
+    User(Id),
 }
 
 impl Caller {
@@ -49,7 +49,7 @@ impl Caller {
 
     /// A signed-in user. Ids of any type are compared as they display.
     pub fn user(id: impl Display) -> Self {
-        Self::new(Identity::User(id.to_string()))
+        Self::new(Identity::User(Id::new(id.to_string())))
     }
 
     /// Sets whether `S_VERIFIED` holds.
@@ -93,7 +93,7 @@ impl Caller {
 impl Identity {
     pub(crate) fn id(&self) -> Option<&str> {
         match self {
-            Self::User(id) => Some(id),
+            Self::User(id) => Some(id.as_str()),
             Self::Anonymous(_) => None,
         }
     }

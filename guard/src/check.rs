@@ -6,6 +6,7 @@ use crate::{
     Actor, Catalogue, Denial, Facts, Mistake, Mistakes, Resource, RoleSet, Rule,
     caller::Identity,
     names::nearest,
+    resource::Wanted,
     rule::{Expr, System},
 };
 
@@ -24,6 +25,7 @@ use crate::{
 pub struct Check {
     rule: Rule,
     pub(crate) root: Node,
+    wanted: Wanted,
     pub(crate) catalogue: Catalogue,
     pub(crate) coordinate: Option<Arc<str>>,
 }
@@ -37,12 +39,24 @@ pub(crate) enum Node {
 }
 
 impl Node {
+    /// Most rules are one set. Keeping the recursion apart lets that case be inlined.
     #[inline]
     fn passes(&self, held: &RoleSet) -> bool {
         match self {
             Self::OneOf(roles) => roles.meets(held),
-            Self::Any(parts) => parts.iter().any(|part| part.passes(held)),
-            Self::All(parts) => parts.iter().all(|part| part.passes(held)),
+            Self::Any(parts) => Self::any_is(true, parts, held),
+            Self::All(parts) => !Self::any_is(false, parts, held),
+        }
+    }
+
+    fn any_is(answer: bool, parts: &[Self], held: &RoleSet) -> bool {
+        parts.iter().any(|part| part.passes(held) == answer)
+    }
+
+    fn roles(&self) -> RoleSet {
+        match self {
+            Self::OneOf(roles) => *roles,
+            Self::Any(parts) | Self::All(parts) => parts.iter().map(Self::roles).collect(),
         }
     }
 }
@@ -77,7 +91,9 @@ impl Catalogue {
             }
         });
         let root = self.node(&rule.expr);
-        Mistakes::or(mistakes, Check { rule, root, catalogue: self.clone(), coordinate: None })
+        let wanted = Wanted::of(root.roles() | self.0.blocking, self);
+        let check = Check { rule, root, wanted, catalogue: self.clone(), coordinate: None };
+        Mistakes::or(mistakes, check)
     }
 
     fn node(&self, expr: &Expr) -> Node {
@@ -176,7 +192,11 @@ impl Check {
 
     #[inline]
     pub(crate) fn held(&self, actor: &Actor, resource: &(impl Resource + ?Sized)) -> RoleSet {
-        if self.shares_catalogue(actor) { actor.towards(resource) } else { RoleSet::EMPTY }
+        if self.shares_catalogue(actor) {
+            actor.towards(resource, self.wanted)
+        } else {
+            RoleSet::EMPTY
+        }
     }
 
     #[inline]
@@ -184,7 +204,7 @@ impl Check {
         Arc::ptr_eq(&self.catalogue.0, &actor.catalogue.0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn passes(&self, held: &RoleSet) -> bool {
         let catalogue = &*self.catalogue.0;
         if held.meets(&catalogue.blocking) {
@@ -200,6 +220,14 @@ impl Check {
     #[inline]
     pub(crate) fn is_overridden(&self, held: &RoleSet) -> bool {
         held.meets(&self.catalogue.0.overriding) && self.rule.has_admin_override()
+    }
+
+    /// Whether the caller passes on every object. Facts only add roles, so only a scoped role that
+    /// blocks can undo a pass.
+    pub(crate) fn always_allows(&self, actor: &Actor) -> bool {
+        let catalogue = &*self.catalogue.0;
+        let worst = actor.held | (catalogue.blocking & catalogue.scoped);
+        self.shares_catalogue(actor) && self.passes(&worst)
     }
 
     /// Whether some object exists on which the caller would pass.

@@ -5,24 +5,29 @@ use async_graphql::{Context, Error, Result, Value, registry::MetaType};
 use crate::{Access, Actor, Denial, FieldKind, FieldRule, Permit, Resource, Rules, site::Field};
 
 #[inline]
-fn look_up<'a>(ctx: &Context<'a>, field: Field) -> Result<(&'a Access, usize, &'a FieldRule)> {
-    let access = Access::of(ctx)?;
-    let table = &access.rules().0;
-    match table.position(field) {
-        Some(index) => Ok((access, index, &table.fields[index])),
-        None => Err(foreign_rules()),
+fn look_up<'a>(
+    ctx: &Context<'a>,
+    access: Option<&'a Access>,
+    field: Field,
+) -> Result<(&'a Access, usize, &'a FieldRule)> {
+    if let Some(access) = access
+        && let Some(index) = access.rules().0.position(field)
+    {
+        return Ok((access, index, &access.rules().0.fields[index]));
     }
+    Err(not_set_up(ctx))
 }
 
 #[cold]
-fn foreign_rules() -> Error {
-    Denial::not_set_up("The request's `Access` has the rules of another schema.").into()
+fn not_set_up(ctx: &Context<'_>) -> Error {
+    let foreign = || Denial::not_set_up("The request's `Access` has the rules of another schema.");
+    Access::of(ctx).err().unwrap_or_else(foreign).into()
 }
 
 /// Refuses a caller whom no object could let in, before the object is loaded. Like [`admit`], it
 /// returns false for a field that is hidden.
 pub fn screen(ctx: &Context<'_>, field: Field, nullable: bool) -> Result<bool> {
-    let (access, index, rule) = look_up(ctx, field)?;
+    let (access, index, rule) = look_up(ctx, Access::find(ctx), field)?;
     access.with_actor(|actor| {
         if rule.check.could_allow(actor) {
             Ok(true)
@@ -36,9 +41,25 @@ pub fn screen(ctx: &Context<'_>, field: Field, nullable: bool) -> Result<bool> {
 }
 
 /// Enforces a field's rule. False means that it is hidden, which only a nullable field can be.
-#[inline]
+#[inline(always)]
 pub fn admit(ctx: &Context<'_>, field: Field, nullable: bool, on: &impl Resource) -> Result<bool> {
-    let (access, index, rule) = look_up(ctx, field)?;
+    match Access::find(ctx) {
+        Some(access) if access.is_open(field.site) => Ok(true),
+        access => decide(ctx, access, field, nullable, on),
+    }
+}
+
+/// Out of line, so that each resolver carries only the short path.
+#[inline(never)]
+fn decide(
+    ctx: &Context<'_>,
+    access: Option<&Access>,
+    field: Field,
+    nullable: bool,
+    on: &impl Resource,
+) -> Result<bool> {
+    let (access, index, rule) = look_up(ctx, access, field)?;
+    access.assess(field.site, rule);
     access.with_actor(|actor| {
         if rule.check.allows(actor, on) {
             if !rule.restricted_args.is_empty() {

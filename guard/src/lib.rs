@@ -9,6 +9,7 @@ mod check;
 mod condition;
 mod denial;
 mod enforce;
+mod id;
 mod install;
 mod mistake;
 mod names;

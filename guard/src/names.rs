@@ -7,7 +7,10 @@ pub(crate) const APP: &str = "app";
 
 /// The canonical spelling of a role name: `tax-clerk` is `TAX_CLERK`.
 pub(crate) fn canonical(name: &str) -> Cow<'_, str> {
-    if spelling(name).eq(name.chars()) { name.into() } else { spelling(name).collect() }
+    if spelling(name).eq(name.bytes()) {
+        return name.into();
+    }
+    name.trim().replace(['-', ' '], "_").to_ascii_uppercase().into()
 }
 
 /// Whether two role names have the same canonical spelling. It does not allocate.
@@ -15,8 +18,10 @@ pub(crate) fn same_name(a: &str, b: &str) -> bool {
     spelling(a).eq(spelling(b))
 }
 
-fn spelling(name: &str) -> impl Iterator<Item = char> {
-    name.trim().chars().map(|c| if matches!(c, '-' | ' ') { '_' } else { c.to_ascii_uppercase() })
+fn spelling(name: &str) -> impl Iterator<Item = u8> {
+    name.trim()
+        .bytes()
+        .map(|b| if matches!(b, b'-' | b' ') { b'_' } else { b.to_ascii_uppercase() })
 }
 
 /// Whether a canonical name is kept for system roles.

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::{Actor, Role, RoleSet, rule::System};
+use crate::{Actor, Catalogue, Role, RoleSet, rule::System};
 
 /// An object that a rule can be judged on. It says whose it is and where it lies.
 ///
@@ -25,7 +25,7 @@ use crate::{Actor, Role, RoleSet, rule::System};
     note = "implement `clubgate_guard::Resource` for it, to say whose it is and in which scope it lies"
 )]
 pub trait Resource {
-    /// States the facts. It runs at each decision, so it should do no I/O.
+    /// States the facts. It can run at each decision, so it should do no I/O.
     fn describe(&self, facts: &mut Facts<'_>);
 }
 
@@ -57,8 +57,9 @@ pub fn within(scope: &str, id: impl Display) -> impl Resource {
     struct Within<'a, I>(&'a str, I);
 
     impl<I: Display> Resource for Within<'_, I> {
+        #[inline]
         fn describe(&self, facts: &mut Facts<'_>) {
-            facts.within(self.0, &self.1);
+            facts.lies_in(self.0, &self.1);
         }
     }
 
@@ -69,22 +70,53 @@ pub fn within(scope: &str, id: impl Display) -> impl Resource {
 pub struct Facts<'a> {
     actor: &'a Actor,
     held: RoleSet,
+    wanted: Wanted,
+}
+
+/// The facts that can change the answer of one check. The others are not looked up.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Wanted {
+    owner: bool,
+    creator: bool,
+    scoped: bool,
+}
+
+impl Wanted {
+    /// For a check that looks at these roles.
+    pub(crate) fn of(roles: RoleSet, catalogue: &Catalogue) -> Self {
+        Self {
+            owner: roles.meets(&RoleSet::system(System::Own)),
+            creator: roles.meets(&RoleSet::system(System::Creator)),
+            scoped: roles.meets(&catalogue.0.scoped),
+        }
+    }
 }
 
 impl Facts<'_> {
     /// The object is this user, or their own record: `S_SELF` holds for them.
+    #[inline]
     pub fn owner(&mut self, user: impl Display) -> &mut Self {
-        self.is_owner(self.is_caller(user))
+        self.is_owner(self.wanted.owner && self.is_caller(user))
     }
 
     /// This user created the object: `S_CREATOR` holds for them.
+    #[inline]
     pub fn creator(&mut self, user: impl Display) -> &mut Self {
-        self.is_creator(self.is_caller(user))
+        self.is_creator(self.wanted.creator && self.is_caller(user))
     }
 
     /// The object lies in this project (club, team, …): the caller's roles there count.
+    #[inline]
     pub fn within(&mut self, scope: &str, id: impl Display) -> &mut Self {
-        self.holds_all(self.actor.held_within(scope, &id))
+        self.lies_in(scope, &id)
+    }
+
+    #[inline]
+    fn lies_in(&mut self, scope: &str, id: &impl Display) -> &mut Self {
+        if self.wanted.scoped {
+            self.held |= self.actor.held_within(scope, id);
+        }
+        self
     }
 
     /// Whether this is the caller's id.
@@ -94,7 +126,10 @@ impl Facts<'_> {
 
     /// The caller holds this scoped role on the object. An object cannot give an app role.
     pub fn holds(&mut self, role: &Role) -> &mut Self {
-        self.holds_all(self.actor.catalogue.set_of(role.scope(), role.name()))
+        if self.wanted.scoped {
+            self.holds_all(self.actor.catalogue.set_of(role.scope(), role.name()));
+        }
+        self
     }
 
     /// Like [`holds`](Self::holds), for roles that were looked up when the object was loaded.
@@ -126,10 +161,10 @@ impl Facts<'_> {
 }
 
 impl Actor {
-    /// Every role that the caller holds towards `resource`, before blocking.
+    /// The roles that the caller holds towards `resource`, before blocking, as far as they are wanted.
     #[inline]
-    pub(crate) fn towards(&self, resource: &(impl Resource + ?Sized)) -> RoleSet {
-        let mut facts = Facts { actor: self, held: self.held };
+    pub(crate) fn towards(&self, resource: &(impl Resource + ?Sized), wanted: Wanted) -> RoleSet {
+        let mut facts = Facts { actor: self, held: self.held, wanted };
         if self.held.meets(&RoleSet::system(System::User)) {
             resource.describe(&mut facts);
         }

@@ -6,14 +6,14 @@
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::{
-    Error, Expr, FnArg, Ident, ImplItem, ImplItemFn, ItemImpl, Pat, Result, ReturnType, Type,
-    Visibility, ext::IdentExt, parse_quote,
+    Attribute, Error, Expr, FnArg, Ident, ImplItem, ImplItemFn, ItemImpl, Pat, Result, ReturnType,
+    Signature, Type, Visibility, ext::IdentExt, parse_quote,
 };
 
 use crate::{
     decorator::{Arguments, Decorator, Kind, Site, find_option, is_named, take_options},
     signature::{is_context, is_permit, option_of, plain, referent, success_type},
-    tokens::{bind_self, mentions},
+    tokens::{bind_self, may_wait, mentions},
 };
 
 pub fn expand(of_type: &Arguments, mut block: ItemImpl) -> Result<TokenStream> {
@@ -55,7 +55,7 @@ fn guard(of_type: &Arguments, method: &mut ImplItemFn) -> Result<TokenStream> {
         options.push(site.mark());
         let on = own.as_ref().and_then(|own| own.arguments.on.as_ref()).or(of_type.on.as_ref());
         let original = hide(method, on);
-        wrap(method, &original.sig.ident, &site.name, own.as_ref(), of_type)?;
+        wrap(method, &original.sig, &site.name, own.as_ref(), of_type)?;
         let conditions = method.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg"));
         let site = site.definition;
         hidden = quote!(#(#conditions)* #site #original);
@@ -85,17 +85,35 @@ fn hide(method: &mut ImplItemFn, on: Option<&Expr>) -> ImplItemFn {
             }
         }
     }
-    let shared = ["doc", "cfg", "allow"];
-    method.attrs.retain(|attribute| shared.iter().any(|name| attribute.path().is_ident(name)));
-    method
-        .attrs
-        .push(parse_quote!(#[allow(clippy::too_many_arguments, clippy::redundant_closure_call)]));
+    if is_immediate(method, on) {
+        original.sig.asyncness = None;
+    }
+    method.attrs.retain(is_inert);
+    method.attrs.push(parse_quote!(#[allow(
+        clippy::needless_question_mark,
+        clippy::redundant_closure_call,
+        clippy::too_many_arguments
+    )]));
     original
+}
+
+/// Whether the attribute leaves the body alone.
+fn is_inert(attribute: &Attribute) -> bool {
+    ["doc", "cfg", "allow"].iter().any(|name| attribute.path().is_ident(name))
+}
+
+/// Whether the resolver is sure to mean the same without `async`. Most getters do, and calling
+/// them directly saves a nested future for each field. `impl Trait` could capture other lifetimes.
+fn is_immediate(method: &ImplItemFn, on: Option<&Expr>) -> bool {
+    let body = &method.block;
+    method.attrs.iter().all(is_inert)
+        && !may_wait(quote!(#body #on))
+        && !mentions(method.sig.output.to_token_stream(), &format_ident!("impl"))
 }
 
 fn wrap(
     method: &mut ImplItemFn,
-    original: &Ident,
+    original: &Signature,
     site: &Ident,
     own: Option<&Decorator>,
     of_type: &Arguments,
@@ -142,8 +160,9 @@ fn wrap(
         checks.extend(enforce(quote!(#private::admit(#field, &(#on)))));
     }
 
-    let wait = method.sig.asyncness.map(|_| quote!(.await));
-    let mut call = quote!(#this.#original(#(#passed),*) #wait);
+    let wait = original.asyncness.map(|_| quote!(.await));
+    let name = &original.ident;
+    let mut call = quote!(#this.#name(#(#passed),*) #wait);
     if success_type(&returned).is_some() {
         call =
             quote!(#call.map_err(::core::convert::Into::<#private::async_graphql::Error>::into)?);

@@ -1,4 +1,4 @@
-//! Works on the tokens of a decorator's arguments.
+//! Works on the tokens of a decorator's arguments and a resolver's body.
 
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use syn::Expr;
@@ -9,6 +9,16 @@ pub fn mentions(tokens: TokenStream, name: &Ident) -> bool {
         TokenTree::Group(group) => mentions(group.stream(), name),
         TokenTree::Ident(ident) => ident == *name,
         _ => false,
+    })
+}
+
+/// Whether the tokens have an `.await`, or a `!` that could call a macro which hides one.
+pub fn may_wait(tokens: TokenStream) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Group(group) => may_wait(group.stream()),
+        TokenTree::Ident(ident) => ident == "await",
+        TokenTree::Punct(punct) => punct.as_char() == '!',
+        TokenTree::Literal(_) => false,
     })
 }
 

@@ -2,10 +2,12 @@
 
 mod allocation;
 mod catalogue;
+mod ids;
 mod inputs;
 mod objects;
 mod policy;
 mod properties;
+mod repeats;
 mod resolvers;
 mod setup;
 mod shapes;

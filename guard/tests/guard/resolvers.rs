@@ -17,6 +17,12 @@ impl Into<Error> for Teapot {
     }
 }
 
+macro_rules! later {
+    ($value:expr) => {
+        async { $value }.await
+    };
+}
+
 /// Every field resolves to "x".
 struct Signatures {
     text: String,
@@ -100,6 +106,14 @@ impl Signatures {
         Ok(&self.maybe)
     }
 
+    async fn waits(&self) -> Option<&str> {
+        Some(async { self.run() }.await)
+    }
+
+    async fn waits_in_macro(&self) -> &str {
+        later!(self.run())
+    }
+
     #[cfg(any())]
     async fn compiled_out(&self) -> Missing {}
 
@@ -111,9 +125,16 @@ impl Signatures {
 
 #[test]
 fn a_denied_non_null_operation_is_an_error_and_never_runs() {
-    for field in
-        ["owned", "borrowed", "fallible", "withLifetime", "type", "renamed", "syncFallible"]
-    {
+    for field in [
+        "owned",
+        "borrowed",
+        "fallible",
+        "withLifetime",
+        "type",
+        "renamed",
+        "syncFallible",
+        "waitsInMacro",
+    ] {
         let api = schema(policy(), Signatures::helper());
         let query = format!("{{ {field} }}");
         assert_eq!(api.ask(ann(), &query), failed(&format!("FORBIDDEN at {field}")));
@@ -130,6 +151,7 @@ fn a_denied_nullable_operation_is_null_in_place_and_never_runs() {
         "fallibleOption",
         "optionOfResult",
         "syncOptional",
+        "waits",
         "syncFallibleOption",
     ];
     for field in fields {

@@ -8,12 +8,13 @@ mod real;
 
 use std::{cell::RefCell, collections::HashMap, mem::discriminant};
 
-use async_graphql::Object;
-use clubgate_guard::{Actor, Condition, Policy, Rule, S_USER, Verdict, guarded};
+use async_graphql::{Object, SimpleObject};
+use clubgate_guard::{Actor, Condition, Policy, Rule, S_EVERYONE, S_USER, Verdict, guarded};
 use proptest::{
     prelude::*,
     test_runner::{Config, RngSeed, TestRunner},
 };
+use serde_json::{Value, json};
 
 use self::model::{ME, Row, SCOPES, World};
 use crate::support::{Ask, schema};
@@ -139,33 +140,47 @@ fn an_explanation_agrees_with_the_decision_and_gives_the_true_reason() {
     assert!(is_varied, "the random worlds should often give each verdict: {seen:?}");
 }
 
-struct Query(Row);
-
-#[guarded]
+#[guarded(S_EVERYONE, on = self)]
 #[Object]
-impl Query {
-    #[roles(on = &self.0)]
+impl Row {
+    #[roles(S_USER)]
     async fn operation(&self) -> Option<bool> {
         Some(true)
     }
 
-    #[restricted(S_USER, on = &self.0)]
+    #[roles(S_USER, on = self)]
+    async fn screened(&self) -> Option<bool> {
+        Some(true)
+    }
+
+    #[restricted(S_USER)]
     async fn field(&self) -> Option<bool> {
         Some(true)
     }
 }
 
+#[guarded(S_EVERYONE)]
+#[derive(SimpleObject)]
+struct Query {
+    rows: Vec<Row>,
+}
+
+/// One request reads all the rows, so an answer that is wrongly carried over to the next row shows.
 #[test]
 fn decorators_enforce_what_the_naive_evaluator_says() {
     for_all(random::worlds(), |world| {
-        let row = &world.rows[0];
-        let policy = Policy::new(world.catalogue())
-            .replace("Query.operation", world.whole_rule())
-            .replace("Query.field", world.whole_rule());
-        let response =
-            schema(policy, Query(row.clone())).ask(world.caller(), "{ operation field }");
+        let coordinates = ["Row.operation", "Row.screened", "Row.field"];
+        let replace = |policy: Policy, at| policy.replace(at, world.whole_rule());
+        let policy = coordinates.into_iter().fold(Policy::new(world.catalogue()), replace);
+        let api = schema(policy, Query { rows: world.rows.clone() });
+        let response = api.ask(world.caller(), "{ rows { operation screened field } }");
+
         let without_override = World { admin_override: false, ..world.clone() };
-        assert_eq!(response["data"]["operation"] == true, world.allows(row));
-        assert_eq!(response["data"]["field"] == true, without_override.allows(row));
+        let expected = world.rows.iter().map(|row| {
+            let [operation, field] =
+                [&world, &without_override].map(|w| w.allows(row).then_some(true));
+            json!({ "operation": operation, "screened": operation, "field": field })
+        });
+        assert_eq!(response["data"]["rows"], expected.collect::<Value>());
     });
 }
