@@ -89,8 +89,8 @@ impl Actor {
 
     #[inline]
     fn ids_in(&self, scope: &str) -> &[(Id, RoleSet)] {
-        let is_it = |name: &str| name == scope || name.eq_ignore_ascii_case(scope);
-        self.places.iter().find(|(name, _)| is_it(name)).map_or(&[], |(_, ids)| ids)
+        let found = self.places.iter().find(|(name, _)| name.eq_ignore_ascii_case(scope));
+        found.map_or(&[], |(_, ids)| ids)
     }
 
     #[inline]

@@ -81,12 +81,20 @@ pub fn permit<T>(target: T) -> Permit<T> {
 }
 
 /// Makes a failed nullable field null in place. Left alone, async-graphql would null its parent.
-#[inline]
+#[inline(always)]
 pub fn or_null<T>(ctx: &Context<'_>, result: Result<Option<T>>) -> Result<Option<T>> {
-    result.or_else(|error| {
-        ctx.add_error(ctx.set_error_path(error.into_server_error(ctx.item.pos)));
-        Ok(None)
-    })
+    match result {
+        Ok(value) => Ok(value),
+        Err(error) => {
+            report(ctx, error);
+            Ok(None)
+        }
+    }
+}
+
+#[cold]
+fn report(ctx: &Context<'_>, error: Error) {
+    ctx.add_error(ctx.set_error_path(error.into_server_error(ctx.item.pos)));
 }
 
 /// Checks the input fields that a request gives. It reads the raw arguments, where an explicit

@@ -49,12 +49,18 @@ pub(crate) fn find<'a, T>(entries: &'a [(Id, T)], id: &impl Display) -> Option<&
     }
     let text = &short.bytes[..short.length];
     if entries.len() <= FEW {
-        entries.iter().find(|(known, _)| known.text.as_bytes() == text).map(|(_, value)| value)
+        entries.iter().find(|(known, _)| same(known.text.as_bytes(), text)).map(|(_, value)| value)
     } else if let Some(number) = number(text) {
         by_number(entries, number)
     } else {
         search(entries, |known| (known.number, known.text.as_bytes()).cmp(&(None, text)))
     }
+}
+
+/// For a few bytes, a loop beats the call to `memcmp` that `==` makes.
+#[inline]
+fn same(a: &[u8], b: &[u8]) -> bool {
+    a.len() == b.len() && if a.len() <= 16 { a.iter().zip(b).all(|(a, b)| a == b) } else { a == b }
 }
 
 /// Up to this many entries, a scan beats a binary search.
