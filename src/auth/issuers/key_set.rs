@@ -1,0 +1,144 @@
+//! An issuer's published keys.
+
+use std::{
+    sync::{Arc, PoisonError, RwLock},
+    time::Duration,
+};
+
+use jsonwebtoken::{Algorithm, DecodingKey, Header, jwk::Jwk};
+use serde_json::Value;
+use tokio::sync::Mutex;
+use url::Url;
+
+use super::fetch::{Fetcher, fetchable_url, is_loopback};
+use crate::{
+    clock::Time,
+    error::{Error, Result},
+};
+
+/// Made-up key ids cause no more fetches than this allows.
+const BETWEEN_FETCHES: Duration = Duration::from_secs(10);
+/// A withdrawn key stops working within this time, unless the issuer is down.
+const FRESH_FOR: Duration = Duration::from_secs(60);
+/// How many keys a token without a key id is tried against.
+const MAX_TRIED: usize = 4;
+
+struct Key {
+    id: Option<String>,
+    algorithm: Algorithm,
+    key: Arc<DecodingKey>,
+}
+
+pub struct KeySet {
+    /// The discovery document's URL, and the issuer that it must name.
+    discovery: Option<(Url, String)>,
+    /// With the time at which they go stale.
+    keys: RwLock<(Vec<Key>, Time)>,
+    /// Held for the length of a fetch.
+    fetching: Mutex<Attempts>,
+}
+
+struct Attempts {
+    url: Option<Url>,
+    next_at: Time,
+    last: Result<(), String>,
+}
+
+impl KeySet {
+    pub fn at(url: Url) -> Self {
+        Self::new(None, Some(url))
+    }
+
+    pub fn discovered(base: &Url, issuer: &str) -> Self {
+        let mut url = base.clone();
+        url.set_path(&format!(
+            "{}/.well-known/openid-configuration",
+            base.path().trim_end_matches('/')
+        ));
+        Self::new(Some((url, issuer.to_owned())), None)
+    }
+
+    fn new(discovery: Option<(Url, String)>, url: Option<Url>) -> Self {
+        let fetching = Mutex::new(Attempts { url, next_at: Time(0), last: Ok(()) });
+        Self { discovery, keys: RwLock::new((Vec::new(), Time(0))), fetching }
+    }
+
+    /// The keys that may have signed a token with this header.
+    pub async fn find(
+        &self,
+        fetcher: &Fetcher,
+        header: &Header,
+        now: Time,
+    ) -> Result<Vec<Arc<DecodingKey>>> {
+        let (cached, stale_at) = self.matching(header);
+        let mut attempts = match self.fetching.try_lock() {
+            _ if !cached.is_empty() && now < stale_at => return Ok(cached),
+            Ok(attempts) => attempts,
+            Err(_) if !cached.is_empty() => return Ok(cached),
+            Err(_) => self.fetching.lock().await,
+        };
+        if attempts.next_at <= now {
+            attempts.next_at = now + BETWEEN_FETCHES;
+            attempts.last = Err("the fetch of the issuer's keys was cut short".to_owned());
+            attempts.last = self.fetch(fetcher, &mut attempts.url).await.map(|keys| {
+                *self.keys.write().unwrap_or_else(PoisonError::into_inner) =
+                    (keys, now + FRESH_FOR);
+            });
+            if let Err(cause) = &attempts.last {
+                tracing::warn!(cause, "an issuer's keys could not be refreshed");
+            }
+        }
+        match (self.matching(header).0, &attempts.last) {
+            (keys, Err(cause)) if keys.is_empty() => Err(Error::Unavailable(cause.clone())),
+            (keys, _) => Ok(keys),
+        }
+    }
+
+    fn matching(&self, header: &Header) -> (Vec<Arc<DecodingKey>>, Time) {
+        let (keys, stale_at) = &*self.keys.read().unwrap_or_else(PoisonError::into_inner);
+        let fits = |key: &&Key| {
+            key.algorithm == header.alg && (header.kid.is_none() || key.id == header.kid)
+        };
+        (keys.iter().filter(fits).take(MAX_TRIED).map(|key| key.key.clone()).collect(), *stale_at)
+    }
+
+    async fn fetch(&self, fetcher: &Fetcher, known: &mut Option<Url>) -> Result<Vec<Key>, String> {
+        if let (None, Some((url, issuer))) = (&known, &self.discovery) {
+            let document = fetcher.json(url, None).await?.unwrap_or_default();
+            if document["issuer"] != **issuer {
+                return Err(format!("the discovery document of {issuer} names another issuer"));
+            }
+            // A remote issuer must not point this server at its own loopback.
+            let keys = document["jwks_uri"].as_str().and_then(fetchable_url);
+            *known = keys.filter(|keys| is_loopback(keys) == is_loopback(url));
+        }
+        let url = known.as_ref().ok_or("the discovery document has no usable `jwks_uri`")?;
+        let keys = fetcher.json(url, None).await.and_then(|set| {
+            let set = set.unwrap_or_default();
+            let keys = set["keys"].as_array().ok_or("the issuer's key set has no `keys`")?;
+            Ok(keys.iter().filter_map(signing_key).collect())
+        });
+        if keys.is_err() && self.discovery.is_some() {
+            *known = None;
+        }
+        keys
+    }
+}
+
+/// `from_jwk` ignores `alg` and `use`, and would take a symmetric key.
+fn signing_key(jwk: &Value) -> Option<Key> {
+    let (name, algorithm) = match (jwk["kty"].as_str()?, jwk["crv"].as_str()) {
+        ("RSA", _) => ("RS256", Algorithm::RS256),
+        ("EC", Some("P-256")) => ("ES256", Algorithm::ES256),
+        ("OKP", Some("Ed25519")) => ("EdDSA", Algorithm::EdDSA),
+        _ => return None,
+    };
+    let absent_or = |member: &str, wanted: &str| jwk[member].is_null() || jwk[member] == wanted;
+    let may_verify =
+        jwk["key_ops"].as_array().is_none_or(|uses| uses.iter().any(|it| it == "verify"));
+    if !(absent_or("alg", name) && absent_or("use", "sig") && may_verify) {
+        return None;
+    }
+    let key = DecodingKey::from_jwk(&serde_json::from_value::<Jwk>(jwk.clone()).ok()?).ok()?;
+    Some(Key { id: jwk["kid"].as_str().map(str::to_owned), algorithm, key: Arc::new(key) })
+}

@@ -1,0 +1,80 @@
+//! `serve`: logging, signals, and the demo's throwaway database.
+
+use std::io::IsTerminal;
+
+use tracing::Level;
+use tracing_subscriber::{Layer, filter::Targets, layer::SubscriberExt, util::SubscriberInitExt};
+
+use super::print;
+use crate::{
+    error::Failure,
+    service::Running,
+    settings::{LogFormat, ServerSettings, Settings},
+};
+
+pub async fn run(
+    mut shared: Settings,
+    settings: ServerSettings,
+    demo: bool,
+) -> Result<(), Failure> {
+    start_logging(&settings);
+    // Removed when it is dropped.
+    let mut folder = None;
+    if demo {
+        if !settings.listen.ip().is_loopback() {
+            return Err(Failure(
+                "the demo signs anyone in as an admin, so it listens on loopback only. Set \
+                 CLUBGATE_LISTEN (--listen) to an address such as 127.0.0.1:4000."
+                    .to_owned(),
+            ));
+        }
+        let folder = folder.insert(tempfile::Builder::new().prefix("clubgate-demo-").tempdir()?);
+        shared.database_url =
+            format!("sqlite://{}", folder.path().join("demo.db").display()).into();
+    }
+    let asked_to_stop = stop_signal()?;
+    let running = Running::start(&shared, settings, demo, |name| std::env::var(name).ok()).await?;
+    let url = format!("http://{}", running.service.settings.listen);
+    print(&format!("clubgate is listening on {url}\n"))?;
+    if let Some(demo) = &running.service.demo {
+        print(&demo.welcome(&url))?;
+    }
+    asked_to_stop.await;
+    tracing::info!("shutting down");
+    running.stop().await;
+    Ok(())
+}
+
+/// Other crates log warnings only: at finer levels they would write out statements and frames.
+fn start_logging(settings: &ServerSettings) {
+    let level = settings.log_level;
+    let filter = Targets::new().with_default(level.min(Level::WARN)).with_target("clubgate", level);
+    let layer = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false);
+    let layer = match settings.log_format {
+        LogFormat::Text => layer.with_ansi(std::io::stderr().is_terminal()).boxed(),
+        LogFormat::Json => layer.json().flatten_event(true).boxed(),
+    };
+    tracing_subscriber::registry().with(layer).with(filter).init();
+    std::panic::set_hook(Box::new(|panic| {
+        // Its message could quote what a client sent.
+        tracing::error!(at = panic.location().map(ToString::to_string), "a panic");
+    }));
+}
+
+#[cfg(unix)]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut interrupt, mut terminate) =
+        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    Ok(async { drop(tokio::signal::ctrl_c().await) })
+}

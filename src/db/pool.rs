@@ -1,0 +1,219 @@
+//! Connections, and what becomes of one whose user goes away.
+
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+    time::Duration,
+};
+
+use deadpool::managed::{self, Metrics, Object, PoolError, QueueMode, RecycleError, RecycleResult};
+use futures_util::TryStreamExt;
+use sqlx::{AssertSqlSafe, Connection as _, Executor, PgConnection, SqliteConnection};
+use tokio::time::{Instant, timeout, timeout_at};
+
+use super::{Address, Row, Sql};
+use crate::error::{Error, Failure, Result};
+
+/// A connection that has rested for longer than this is pinged before use.
+const TRUSTED_REST: Duration = Duration::from_millis(500);
+
+#[derive(Default)]
+pub struct Tally {
+    pub statements: AtomicU64,
+    /// How often a connection has broken. Each break puts every other connection in doubt.
+    breaks: AtomicU64,
+}
+
+enum Link {
+    Postgres(PgConnection),
+    Sqlite(SqliteConnection),
+}
+
+struct Connection {
+    link: Link,
+    breaks_seen: u64,
+}
+
+struct Manager {
+    address: Address,
+    patience: Duration,
+    tally: Arc<Tally>,
+}
+
+impl managed::Manager for Manager {
+    type Type = Connection;
+    type Error = sqlx::Error;
+
+    async fn create(&self) -> Result<Connection, sqlx::Error> {
+        let breaks_seen = self.tally.breaks.load(Ordering::Relaxed);
+        let link = match &self.address {
+            Address::Sqlite(options) => {
+                Link::Sqlite(SqliteConnection::connect_with(options).await?)
+            }
+            Address::Postgres(options) => {
+                let mut link = PgConnection::connect_with(options).await?;
+                // The locks need a fresh snapshot for each statement. Planning would cost more than
+                // running. The timeouts free what a client that gave up has left behind.
+                let limit = (self.patience + Duration::from_secs(1)).as_millis();
+                let set_up = format!(
+                    "SET default_transaction_isolation = 'read committed'; \
+                     SET plan_cache_mode = force_generic_plan; SET jit = off; \
+                     SET statement_timeout = {limit}; \
+                     SET idle_in_transaction_session_timeout = {limit}"
+                );
+                link.execute(AssertSqlSafe(set_up)).await?;
+                Link::Postgres(link)
+            }
+        };
+        Ok(Connection { link, breaks_seen })
+    }
+
+    async fn recycle(&self, it: &mut Connection, metrics: &Metrics) -> RecycleResult<sqlx::Error> {
+        let breaks = self.tally.breaks.load(Ordering::Relaxed);
+        if let Link::Postgres(link) = &mut it.link
+            && (it.breaks_seen != breaks || metrics.last_used() > TRUSTED_REST)
+        {
+            let ping = timeout(Duration::from_secs(1), link.ping()).await;
+            ping.map_err(|_| RecycleError::message("no answer"))??;
+            it.breaks_seen = breaks;
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone)]
+pub struct Pool(managed::Pool<Manager>);
+
+impl Pool {
+    pub fn new(
+        address: Address,
+        size: u16,
+        patience: Duration,
+        tally: Arc<Tally>,
+    ) -> Result<Self, Failure> {
+        let builder = managed::Pool::builder(Manager { address, patience, tally });
+        let pool = builder.max_size(size.into()).queue_mode(QueueMode::Lifo).build();
+        pool.map(Self).map_err(|error| Failure(error.to_string()))
+    }
+
+    /// When to give up on a statement that starts now.
+    pub fn deadline(&self) -> Instant {
+        Instant::now() + self.0.manager().patience
+    }
+
+    pub async fn lease(&self, deadline: Instant) -> Result<Lease> {
+        // Boxed, because connecting would make the future of every statement large.
+        let cause = match timeout_at(deadline, Box::pin(self.0.get())).await {
+            Ok(Ok(connection)) => {
+                let (connection, pool) = (Some(connection), self.clone());
+                return Ok(Lease { connection, pool, in_transaction: false, in_doubt: false });
+            }
+            Ok(Err(PoolError::Backend(error))) => error.to_string(),
+            Ok(Err(error)) => error.to_string(),
+            Err(_) => "none came free in time".to_owned(),
+        };
+        Err(Error::Unavailable(format!("no database connection: {cause}")))
+    }
+
+    pub fn status(&self) -> deadpool::Status {
+        self.0.status()
+    }
+
+    pub async fn close(&self) {
+        let idle = self.0.retain(|_, _| false).removed;
+        self.0.close();
+        for connection in idle {
+            let closing = match connection.link {
+                Link::Postgres(link) => futures_util::future::Either::Left(link.close()),
+                Link::Sqlite(link) => futures_util::future::Either::Right(link.close()),
+            };
+            if !matches!(timeout(Duration::from_secs(1), closing).await, Ok(Ok(()))) {
+                tracing::debug!("a database connection did not close cleanly");
+            }
+        }
+    }
+}
+
+/// A connection in use. It returns to the pool only idle and outside a transaction.
+pub struct Lease {
+    connection: Option<Object<Manager>>,
+    pub pool: Pool,
+    pub in_transaction: bool,
+    /// A statement was abandoned, or the link broke.
+    in_doubt: bool,
+}
+
+impl Lease {
+    pub async fn fetch(&mut self, sql: Sql, deadline: Instant) -> Result<Vec<Row>> {
+        let (text, values) = sql.into_parts();
+        let outcome = match self.start()? {
+            Link::Postgres(link) => {
+                let rows = sqlx::query_with(text, values).fetch(link);
+                timeout_at(deadline, rows.map_ok(Row::Postgres).try_collect()).await
+            }
+            Link::Sqlite(link) => {
+                let rows = sqlx::query_with(text, values).fetch(link);
+                timeout_at(deadline, rows.map_ok(Row::Sqlite).try_collect()).await
+            }
+        };
+        self.finish(outcome.ok())
+    }
+
+    /// Runs statements that have no parameters, in one round trip.
+    pub async fn script(&mut self, script: String, deadline: Instant) -> Result<()> {
+        let script = AssertSqlSafe(script);
+        let outcome = match self.start()? {
+            Link::Postgres(link) => {
+                timeout_at(deadline, link.execute(script)).await.map(|done| done.map(drop))
+            }
+            Link::Sqlite(link) => {
+                timeout_at(deadline, link.execute(script)).await.map(|done| done.map(drop))
+            }
+        };
+        self.finish(outcome.ok())
+    }
+
+    fn start(&mut self) -> Result<&mut Link> {
+        let connection = self.connection.as_mut().filter(|_| !self.in_doubt);
+        let connection = connection.ok_or_else(|| Error::internal("the connection was lost"))?;
+        self.pool.0.manager().tally.statements.fetch_add(1, Ordering::Relaxed);
+        self.in_doubt = true;
+        Ok(&mut connection.link)
+    }
+
+    fn finish<T>(&mut self, outcome: Option<sqlx::Result<T>>) -> Result<T> {
+        let late = || Error::Unavailable("the database did not answer in time".to_owned());
+        let result = outcome.ok_or_else(late).and_then(|result| Ok(result?));
+        self.in_doubt = matches!(result, Err(Error::Unavailable(_) | Error::Internal(_)));
+        if self.in_doubt {
+            self.pool.0.manager().tally.breaks.fetch_add(1, Ordering::Relaxed);
+        }
+        result
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        if !self.in_doubt && !self.in_transaction {
+            return;
+        }
+        let Some(connection) = self.connection.take() else { return };
+        match tokio::runtime::Handle::try_current() {
+            Ok(runtime) if !self.in_doubt => {
+                // In doubt until the rollback starts, in case the task is dropped unpolled.
+                let (connection, pool) = (Some(connection), self.pool.clone());
+                let mut lease = Self { connection, pool, in_transaction: false, in_doubt: true };
+                runtime.spawn(async move {
+                    lease.in_doubt = false;
+                    let deadline = lease.pool.deadline();
+                    lease.in_doubt = lease.script("ROLLBACK".to_owned(), deadline).await.is_err();
+                    drop(lease);
+                });
+            }
+            // Closing it rolls back.
+            _ => drop(Object::take(connection)),
+        }
+    }
+}

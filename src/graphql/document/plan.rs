@@ -1,0 +1,250 @@
+//! One operation with its variables applied: no fragments, no directives, and each key once.
+//!
+//! async-graphql would run a repeated key once for each time that it is written, and would ignore
+//! a fragment at the root of a subscription. Resolvers can also see what is selected at a glance.
+
+use async_graphql::{
+    Name, Positioned, Request, Value, Variables,
+    indexmap::IndexMap,
+    parser::types::{
+        Directive, DocumentOperations, ExecutableDocument, Field, OperationDefinition,
+        OperationType, Selection, SelectionSet,
+    },
+    registry::{MetaField, MetaType, Registry},
+};
+use async_graphql_value::Value as Literal;
+use uuid::Uuid;
+
+use super::{
+    Fault,
+    values::{self, Bindings},
+};
+use crate::{audit::Entry, error::Error, policy::Subject, settings::Limits};
+
+pub struct Plan {
+    pub kind: OperationType,
+    /// The name of the root type.
+    pub root: &'static str,
+    pub selections: Positioned<SelectionSet>,
+}
+
+/// What the audit trail needs to know of an operation, should it be denied.
+pub struct RootField {
+    pub key: Name,
+    root: &'static str,
+    name: Name,
+    ids: [Option<Uuid>; 3],
+}
+
+/// The fields of a plan's selection set, which has nothing else.
+pub fn fields(set: &SelectionSet) -> impl Iterator<Item = &Positioned<Field>> {
+    set.items.iter().filter_map(|selection| match &selection.node {
+        Selection::Field(field) => Some(field),
+        _ => None,
+    })
+}
+
+impl Plan {
+    pub(super) fn new(
+        document: &ExecutableDocument,
+        name: Option<&str>,
+        variables: Variables,
+        registry: &Registry,
+        limits: &Limits,
+    ) -> Result<Self, Fault> {
+        let Positioned { pos, node: operation } = choose(document, name)?;
+        let root = match operation.ty {
+            OperationType::Query => "Query",
+            OperationType::Mutation => "Mutation",
+            OperationType::Subscription => "Subscription",
+        };
+        let bindings = Bindings::new(&operation.variable_definitions, variables, limits)?;
+        let mut planner = Planner { document, registry, bindings };
+        let set = planner.merge([&operation.selection_set.node], registry.types.get(root))?;
+        if operation.ty == OperationType::Subscription && set.items.len() != 1 {
+            return Err(Fault::invalid(*pos, "A subscription must select exactly one field."));
+        }
+        Ok(Self { kind: operation.ty, root, selections: Positioned::new(set, *pos) })
+    }
+
+    pub fn root_fields(&self) -> Vec<RootField> {
+        let describe = |Positioned { node: field, .. }: &Positioned<Field>| RootField {
+            key: field.response_key().node.clone(),
+            root: self.root,
+            name: field.name.node.clone(),
+            ids: ["id", "clubId", "userId"].map(|name| match &field.get_argument(name)?.node {
+                Literal::String(text) => Uuid::try_parse(text).ok(),
+                _ => None,
+            }),
+        };
+        fields(&self.selections.node).map(describe).collect()
+    }
+
+    pub fn into_request(self) -> Request {
+        let pos = self.selections.pos;
+        let operation = OperationDefinition {
+            ty: self.kind,
+            variable_definitions: Vec::new(),
+            directives: Vec::new(),
+            selection_set: self.selections,
+        };
+        let operations = DocumentOperations::Single(Positioned::new(operation, pos));
+        let mut request = Request::new("");
+        request.set_parsed_query(ExecutableDocument { operations, fragments: Default::default() });
+        request
+    }
+}
+
+impl RootField {
+    /// The coordinate, and an entry that names the operation's targets.
+    pub fn refusal(&self) -> (String, Entry) {
+        let coordinate = format!("{}.{}", self.root, self.name);
+        let [id, club, user] = self.ids;
+        let id_of = |subject| id.filter(|_| Subject::of(&coordinate) == subject);
+        let (club, user) = (club.or(id_of(Subject::Club)), user.or(id_of(Subject::User)));
+        (coordinate, Entry { refused: true, club, user, ..Entry::default() })
+    }
+}
+
+fn choose<'a>(
+    document: &'a ExecutableDocument,
+    name: Option<&str>,
+) -> Result<&'a Positioned<OperationDefinition>, Error> {
+    let mut all = document.operations.iter();
+    let (found, otherwise) = match name {
+        Some(name) => (
+            all.find(|(it, _)| it.is_some_and(|it| it == name)),
+            "The document has no operation with this `operationName`.",
+        ),
+        None => (
+            all.next().filter(|_| all.len() == 0),
+            "The document has several operations. Choose one with `operationName`.",
+        ),
+    };
+    found.map(|(_, operation)| operation).ok_or_else(|| Error::Invalid(otherwise.to_owned()))
+}
+
+/// For each key, its first field and any others.
+type ByKey<'a> = IndexMap<
+    &'a str,
+    (&'a Positioned<Field>, Vec<&'a Positioned<Field>>),
+    foldhash::fast::RandomState,
+>;
+
+struct Planner<'a> {
+    document: &'a ExecutableDocument,
+    registry: &'a Registry,
+    bindings: Bindings<'a>,
+}
+
+impl<'a> Planner<'a> {
+    fn merge(
+        &mut self,
+        sets: impl IntoIterator<Item = &'a SelectionSet>,
+        parent: Option<&'a MetaType>,
+    ) -> Result<SelectionSet, Fault> {
+        let mut by_key = ByKey::default();
+        for set in sets {
+            self.collect(set, &mut by_key)?;
+        }
+        let mut items = Vec::with_capacity(by_key.len());
+        for (first, others) in by_key.into_values() {
+            let meta = parent.and_then(|parent| parent.field_by_name(&first.node.name.node));
+            let field = self.field(first, &others, meta)?;
+            items.push(Positioned::new(
+                Selection::Field(Positioned::new(field, first.pos)),
+                first.pos,
+            ));
+        }
+        Ok(SelectionSet { items })
+    }
+
+    /// The schema has no interfaces or unions, so in a valid document every fragment applies.
+    fn collect(&mut self, set: &'a SelectionSet, by_key: &mut ByKey<'a>) -> Result<(), Fault> {
+        by_key.reserve(set.items.len());
+        for selection in &set.items {
+            match &selection.node {
+                any if !self.is_included(any.directives())? => {}
+                Selection::Field(field) => {
+                    let entry = by_key.entry(&field.node.response_key().node);
+                    entry
+                        .and_modify(|(_, others)| others.push(field))
+                        .or_insert((field, Vec::new()));
+                }
+                Selection::InlineFragment(inline) => {
+                    self.collect(&inline.node.selection_set.node, by_key)?
+                }
+                Selection::FragmentSpread(spread) => {
+                    if let Some(fragment) =
+                        self.document.fragments.get(&spread.node.fragment_name.node)
+                    {
+                        self.collect(&fragment.node.selection_set.node, by_key)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn is_included(&mut self, directives: &[Positioned<Directive>]) -> Result<bool, Fault> {
+        let mut included = true;
+        for Positioned { pos, node } in directives {
+            let condition = node.get_argument("if").map(|it| self.bindings.apply(&it.node));
+            let Some(Value::Boolean(condition)) = condition.transpose()?.flatten() else {
+                return Err(Fault::invalid(*pos, "`if` needs a value of type Boolean!."));
+            };
+            included &= condition == (node.name.node == "include");
+        }
+        Ok(included)
+    }
+
+    fn field(
+        &mut self,
+        Positioned { pos, node: first }: &'a Positioned<Field>,
+        others: &[&'a Positioned<Field>],
+        meta: Option<&'a MetaField>,
+    ) -> Result<Field, Fault> {
+        if let Some(other) = others.iter().find(|other| !is_same_call(first, &other.node)) {
+            let key = &first.response_key().node;
+            let message =
+                format!("`{key}` names different fields or arguments. Give each an alias.");
+            return Err(Fault::invalid(other.pos, message));
+        }
+        let mut arguments = Vec::with_capacity(first.arguments.len());
+        for (name, given) in &first.arguments {
+            let value = self.bindings.apply(&given.node)?;
+            if let Some(meta) = meta.and_then(|meta| meta.args.get(name.node.as_str()))
+                && (value.is_some() || meta.default_value.is_none())
+            {
+                let value = value.as_ref().unwrap_or(&Value::Null);
+                values::check(self.registry, &name.node, &meta.ty, value)
+                    .map_err(|it| Fault(it, Some(given.pos)))?;
+            }
+            arguments.extend(
+                value.map(|it| (name.clone(), Positioned::new(it.into_value(), given.pos))),
+            );
+        }
+        let mut below = SelectionSet::default();
+        if !first.selection_set.node.items.is_empty() {
+            let sets = others.iter().map(|other| &other.node.selection_set.node);
+            let ty = meta.and_then(|meta| self.registry.concrete_type_by_name(&meta.ty));
+            below = self.merge([&first.selection_set.node].into_iter().chain(sets), ty)?;
+        }
+        Ok(Field {
+            alias: first.alias.clone(),
+            name: first.name.clone(),
+            arguments,
+            directives: Vec::new(),
+            selection_set: Positioned::new(below, *pos),
+        })
+    }
+}
+
+fn is_same_call(a: &Field, b: &Field) -> bool {
+    let in_b = |(name, value): &(Positioned<Name>, Positioned<Literal>)| {
+        b.get_argument(&name.node).is_some_and(|other| other.node == value.node)
+    };
+    a.name.node == b.name.node
+        && a.arguments.len() == b.arguments.len()
+        && a.arguments.iter().all(in_b)
+}

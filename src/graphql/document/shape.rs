@@ -1,0 +1,179 @@
+//! Bounds a parsed document as the validator will walk it, with every fragment expanded. Each
+//! fragment is measured once, so this takes linear time.
+
+use std::collections::HashMap;
+
+use async_graphql::{
+    Name, Positioned,
+    parser::types::{
+        BaseType, Directive, ExecutableDocument, Selection, SelectionSet, VariableDefinition,
+    },
+    registry::Registry,
+};
+use async_graphql_value::Value;
+
+use super::{Fault, scan::too_deep};
+use crate::{error::Error, settings::Limits};
+
+/// How deep fields and fragments may nest together. Everything that walks them recurses.
+pub const MAX_NESTING: usize = 256;
+/// The validator's time is quadratic in these.
+const MAX_ARGUMENTS: usize = 32;
+const MAX_VARIABLES: usize = 1000;
+const MAX_OPERATIONS: usize = 200;
+
+#[derive(Clone, Copy, Default)]
+struct Size {
+    nodes: usize,
+    depth: usize,
+    nesting: usize,
+}
+
+struct Measurer<'a> {
+    document: &'a ExecutableDocument,
+    limits: &'a Limits,
+    /// None while the fragment is being measured.
+    fragments: HashMap<&'a Name, Option<Size>>,
+}
+
+pub fn check(
+    document: &ExecutableDocument,
+    registry: &Registry,
+    limits: &Limits,
+) -> Result<(), Fault> {
+    if document.fragments.len() > limits.max_fragments {
+        return Err(
+            Error::limit("max-fragments", limits.max_fragments, "fragments in a document").into()
+        );
+    }
+    if document.operations.iter().len() > MAX_OPERATIONS {
+        return Err(Error::limit("operations", MAX_OPERATIONS, "operations in a document").into());
+    }
+    let mut measurer = Measurer { document, limits, fragments: HashMap::new() };
+    let mut nodes = 0_usize;
+    for (_, operation) in document.operations.iter() {
+        check_variables(&operation.node.variable_definitions, registry)?;
+        directives(&operation.node.directives)?;
+        let size = measurer.selections(&operation.node.selection_set.node, 0)?;
+        if size.depth > limits.max_depth {
+            return Err(too_deep(limits).into());
+        }
+        nodes = nodes.saturating_add(size.nodes);
+    }
+    let unused = document.fragments.iter().find(|(name, _)| !measurer.fragments.contains_key(name));
+    // An unused fragment is measured too, so that its size is reported before its idleness.
+    for (name, fragment) in &document.fragments {
+        if !measurer.fragments.contains_key(name) {
+            nodes = nodes.saturating_add(measurer.fragment(name, fragment.pos, 0)?.nodes);
+        }
+    }
+    // Fragments may make a document no larger than it could be if it were written out.
+    if nodes > limits.max_result_fields {
+        return Err(super::estimate::too_large(limits).into());
+    }
+    if nodes > limits.max_document_bytes / 2 {
+        let what = "bytes in a document, with its fragments written out";
+        return Err(Error::limit("max-document-bytes", limits.max_document_bytes, what).into());
+    }
+    match unused {
+        Some((name, at)) => {
+            Err(Fault::invalid(at.pos, format!("Fragment \"{name}\" is never used.")))
+        }
+        None => Ok(()),
+    }
+}
+
+/// The validator panics on a default value of an unknown type.
+fn check_variables(
+    variables: &[Positioned<VariableDefinition>],
+    registry: &Registry,
+) -> Result<(), Fault> {
+    if variables.len() > MAX_VARIABLES {
+        return Err(Error::limit("variables", MAX_VARIABLES, "variables in an operation").into());
+    }
+    for variable in variables {
+        directives(&variable.node.directives)?;
+        let mut base = &variable.node.var_type.node.base;
+        while let BaseType::List(item) = base {
+            base = &item.base;
+        }
+        if let BaseType::Named(name) = base
+            && !registry.types.get(name.as_str()).is_some_and(|ty| ty.is_input())
+        {
+            return Err(Fault::invalid(variable.pos, format!("Unknown input type \"{name}\".")));
+        }
+    }
+    Ok(())
+}
+
+impl<'a> Measurer<'a> {
+    fn selections(&mut self, set: &'a SelectionSet, nesting: usize) -> Result<Size, Fault> {
+        let mut total = Size::default();
+        for selection in &set.items {
+            let inner = match &selection.node {
+                _ if nesting >= MAX_NESTING => return Err(too_deep(self.limits).into()),
+                Selection::Field(field) => {
+                    let below = self.selections(&field.node.selection_set.node, nesting + 1)?;
+                    let nodes = below.nodes.saturating_add(arguments(&field.node.arguments)?);
+                    Size { nodes, depth: below.depth + 1, ..below }
+                }
+                Selection::InlineFragment(inline) => {
+                    self.selections(&inline.node.selection_set.node, nesting + 1)?
+                }
+                Selection::FragmentSpread(spread) => {
+                    self.fragment(&spread.node.fragment_name.node, spread.pos, nesting + 1)?
+                }
+            };
+            let own = 1 + directives(selection.node.directives())?;
+            total = Size {
+                nodes: total.nodes.saturating_add(inner.nodes).saturating_add(own),
+                depth: total.depth.max(inner.depth),
+                nesting: total.nesting.max(inner.nesting + 1),
+            };
+        }
+        if nesting + total.nesting > MAX_NESTING {
+            return Err(too_deep(self.limits).into());
+        }
+        Ok(total)
+    }
+
+    fn fragment(
+        &mut self,
+        name: &'a Name,
+        at: async_graphql::Pos,
+        nesting: usize,
+    ) -> Result<Size, Fault> {
+        if let Some(known) = self.fragments.get(name) {
+            return known
+                .ok_or_else(|| Fault::invalid(at, format!("Fragment \"{name}\" spreads itself.")));
+        }
+        let unknown = || Fault::invalid(at, format!("Unknown fragment \"{name}\"."));
+        let fragment = &self.document.fragments.get(name).ok_or_else(unknown)?.node;
+        self.fragments.insert(name, None);
+        directives(&fragment.directives)?;
+        let size = self.selections(&fragment.selection_set.node, nesting)?;
+        self.fragments.insert(name, Some(size));
+        Ok(size)
+    }
+}
+
+fn directives(all: &[Positioned<Directive>]) -> Result<usize, Fault> {
+    all.iter().map(|directive| Ok(1 + arguments(&directive.node.arguments)?)).sum()
+}
+
+fn arguments(all: &[(Positioned<Name>, Positioned<Value>)]) -> Result<usize, Fault> {
+    if all.len() > MAX_ARGUMENTS {
+        return Err(Error::limit("arguments", MAX_ARGUMENTS, "arguments to a field").into());
+    }
+    Ok(all.iter().map(|(_, value)| nodes_in(&value.node)).sum())
+}
+
+/// Text is copied wherever it is used, so it counts by its length.
+fn nodes_in(value: &Value) -> usize {
+    1 + match value {
+        Value::List(items) => items.iter().map(nodes_in).sum(),
+        Value::Object(fields) => fields.values().map(nodes_in).sum(),
+        Value::String(text) => text.len() / 64,
+        _ => 0,
+    }
+}

@@ -1,0 +1,97 @@
+//! The answer to a request, and the one exit for its errors.
+
+use async_graphql::{Response, ServerError, Value};
+
+use super::resolve::write_value;
+use crate::{
+    error::{Cause, Error},
+    service::{RequestId, Service},
+};
+
+pub struct Reply {
+    pub response: Response,
+    /// False if the request was refused before it ran. It then has no `data`, not even null.
+    pub has_run: bool,
+}
+
+/// A text member of an error's `extensions`.
+pub fn detail<'a>(error: &'a ServerError, name: &str) -> Option<&'a str> {
+    match error.extensions.as_ref()?.get(name)? {
+        Value::String(text) => Some(text),
+        _ => None,
+    }
+}
+
+impl From<Vec<ServerError>> for Reply {
+    fn from(errors: Vec<ServerError>) -> Self {
+        Self { response: Response::from_errors(errors), has_run: false }
+    }
+}
+
+impl From<Error> for Reply {
+    fn from(error: Error) -> Self {
+        vec![error.at(None)].into()
+    }
+}
+
+impl Reply {
+    /// The first error's code.
+    pub fn code(&self) -> Option<&str> {
+        detail(self.response.errors.first()?, "code")
+    }
+
+    /// Logs each hidden cause once, masks any error that has no code, and counts them all.
+    pub fn settle(mut self, service: &Service, id: RequestId) -> Self {
+        let mut logged = Vec::new();
+        for error in &mut self.response.errors {
+            if detail(error, "code").is_none() {
+                let masked = Error::internal(&error.message).at(None);
+                (error.message, error.source, error.extensions) =
+                    (masked.message, masked.source, masked.extensions);
+            }
+            service.metrics.error(detail(error, "code").unwrap_or_default());
+            if let Some(Cause(cause)) = error.source::<Cause>() {
+                if !logged.contains(cause) {
+                    tracing::error!(request_id = %id, cause, "a request failed");
+                    logged.push(cause.clone());
+                }
+                error.extensions.get_or_insert_default().set("requestId", id.to_string());
+            }
+        }
+        self
+    }
+
+    /// For a transport that serialises the response itself.
+    pub fn into_response(mut self) -> Response {
+        let mut json = Vec::new();
+        write_value(&self.response.data, &mut json);
+        self.response.data = serde_json::from_slice(&json).unwrap_or_default();
+        self.response
+    }
+
+    pub fn to_json(&self) -> Vec<u8> {
+        let Response { errors, data, extensions, .. } = &self.response;
+        let mut json = b"{".to_vec();
+        let mut member = |name: &str, write: &dyn Fn(&mut Vec<u8>) -> serde_json::Result<()>| {
+            json.extend_from_slice(if json.len() > 1 { b",\"" } else { b"\"" });
+            json.extend_from_slice(name.as_bytes());
+            json.extend_from_slice(b"\":");
+            // These types have nothing that JSON cannot express.
+            write(&mut json).unwrap_or_default();
+        };
+        if self.has_run {
+            member("data", &|json| {
+                write_value(data, json);
+                Ok(())
+            });
+        }
+        if !errors.is_empty() {
+            member("errors", &|json| serde_json::to_writer(json, errors));
+        }
+        if !extensions.is_empty() {
+            member("extensions", &|json| serde_json::to_writer(json, extensions));
+        }
+        json.push(b'}');
+        json
+    }
+}

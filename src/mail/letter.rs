@@ -1,0 +1,63 @@
+//! What each mail says.
+
+use clubgate_entity::outbox::Model;
+use lettre::{
+    Message,
+    message::{
+        Body, Mailbox,
+        header::{ContentTransferEncoding, ContentType},
+    },
+};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Verification,
+    Reset,
+    Invitation,
+}
+
+impl Purpose {
+    pub const ALL: [Self; 3] = [Self::Verification, Self::Reset, Self::Invitation];
+
+    /// As stored, and as the path of the mail's link.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Verification => "verify-email",
+            Self::Reset => "reset-password",
+            Self::Invitation => "accept-invitation",
+        }
+    }
+}
+
+pub fn write(
+    mail: &Model,
+    token: &str,
+    from: &Mailbox,
+    link_base: &str,
+) -> Result<Message, String> {
+    let purpose = Purpose::ALL.into_iter().find(|purpose| purpose.name() == mail.purpose);
+    let club = mail.club_name.as_deref().unwrap_or_default();
+    let (subject, request, life) = match purpose.ok_or("its purpose is unknown")? {
+        Purpose::Verification => {
+            ("Verify your email".into(), "confirm that this address is yours", "24 hours")
+        }
+        Purpose::Reset => ("Reset your password".into(), "choose a new password", "one hour"),
+        Purpose::Invitation => (format!("You are invited to {club}"), "join the club", "7 days"),
+    };
+    let text = format!(
+        "Open this link to {request}:\r\n\r\n{link_base}/{}?token={token}\r\n\r\n\
+         It works once, within {life}. If you did not expect this mail, ignore it.\r\n",
+        mail.purpose
+    );
+    // The text is ASCII. Left to choose, lettre would wrap the long line and break the link.
+    let body = Body::dangerous_pre_encoded(text.into_bytes(), ContentTransferEncoding::SevenBit);
+    let to = mail.recipient.parse().map_err(|_| "its recipient is not an address")?;
+    Message::builder()
+        .from(from.clone())
+        .to(Mailbox::new(None, to))
+        .subject(subject)
+        .message_id(Some(format!("<{}@{}>", uuid::Uuid::new_v4(), from.email.domain())))
+        .header(ContentType::TEXT_PLAIN)
+        .body(body)
+        .map_err(|error| error.to_string())
+}

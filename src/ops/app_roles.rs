@@ -1,0 +1,84 @@
+//! App roles, and suspension, which is one of them.
+
+use clubgate_guard::Permit;
+
+use super::{Change, Staged, rank};
+use crate::{
+    audit::Entry,
+    clock::Time,
+    error::{Error, Result},
+    model::{Grants, User, Window},
+    policy::{Scope, roles::SUSPENDED},
+};
+
+type OnUser = Permit<Staged<Option<User>>>;
+
+pub async fn assign(permit: OnUser, roles: &[String], window: Window) -> Result<User> {
+    let (change, user) = permit.into_inner().found()?;
+    let roles = change.roles_to_assign(Scope::App, roles)?;
+    give(change, user, roles, window).await
+}
+
+pub async fn revoke(permit: OnUser, roles: &[String]) -> Result<User> {
+    let (change, user) = permit.into_inner().found()?;
+    let roles = change.roles_to_revoke(Scope::App, roles, &user.grants)?;
+    let mut grants = user.grants.clone();
+    roles.iter().for_each(|role| grants.remove(role));
+    save(change, user, grants, roles).await
+}
+
+pub async fn set_active(permit: OnUser, role: &str, active: bool) -> Result<User> {
+    let (change, user) = permit.into_inner().found()?;
+    let role = match active {
+        true => change.app.policy.role(Scope::App, "role", role)?,
+        false => change.role_to_revoke(Scope::App, "role", role, &user.grants)?,
+    };
+    if role == Scope::App.base_role() {
+        return Ok(user);
+    }
+    let grant = user.grants.get(&role).ok_or(Error::NotFound("grant for this user"))?;
+    let window = Window { active, ..grant.window };
+    give(change, user, vec![role], window).await
+}
+
+pub async fn suspend(permit: OnUser, until: Option<Time>) -> Result<User> {
+    let (change, user) = permit.into_inner().found()?;
+    rank::over_user(change.read(), &user)?;
+    if until.is_some_and(|until| until <= change.now()) {
+        return Err(Error::bad("until", "`until` has passed. Give a time in the future."));
+    }
+    let mut grants = user.grants.clone();
+    grants.set(SUSPENDED.name(), Window { expires_at: until, ..Window::ALWAYS });
+    save(change, user, grants, vec![SUSPENDED.name().to_owned()]).await
+}
+
+pub async fn reinstate(permit: OnUser) -> Result<User> {
+    let (change, user) = permit.into_inner().found()?;
+    rank::over_user(change.read(), &user)?;
+    let mut grants = user.grants.clone();
+    grants.remove(SUSPENDED.name());
+    save(change, user, grants, vec![SUSPENDED.name().to_owned()]).await
+}
+
+async fn give(change: Change, user: User, roles: Vec<String>, window: Window) -> Result<User> {
+    let mut grants = user.grants.clone();
+    for role in &roles {
+        if window.active {
+            rank::to_give_app_role(change.read(), role, window)?;
+        }
+        if change.lowers(Scope::App, &user.grants, role, window) {
+            rank::over_user(change.read(), &user)?;
+        }
+        grants.set(role, window);
+    }
+    save(change, user, grants, roles).await
+}
+
+/// The entry is written also if the grants were already so: its absence would tell that they were.
+async fn save(mut change: Change, user: User, grants: Grants, roles: Vec<String>) -> Result<User> {
+    if !roles.is_empty() {
+        change.store_grants(None, user.id, &user.grants, &grants).await?;
+        change.commit(Entry { roles, ..Entry::on_user(user.id) }).await?;
+    }
+    Ok(User { grants, ..user })
+}

@@ -1,0 +1,75 @@
+//! No one gives a role, or acts on its holder, by a side door.
+//!
+//! Each check asks the rule in force for the operation that would do the same thing directly.
+
+use clubgate_guard::RoleSet;
+
+use crate::{
+    error::{Error, Result},
+    model::{Club, Member, Ties, User, Window},
+    policy::Scope,
+    read::Reader,
+};
+
+pub(super) fn require(by: Reader<'_>, coordinate: &str, on: Ties) -> Result<()> {
+    if by.viewer.is_operator() {
+        return Ok(());
+    }
+    Ok(by.app.policy.check(coordinate).require(&by.viewer.actor, &on)?)
+}
+
+/// Changing, suspending or deleting another user who has an app role, or is due to get one.
+pub fn over_user(by: Reader<'_>, user: &User) -> Result<()> {
+    let (policy, now) = (&by.app.policy, by.viewer.now);
+    let ranking = user.grants.roles(policy.catalogue(), Scope::App, |grant| {
+        grant.is_live(now) && !policy.blocks(Scope::App, &grant.role)
+    });
+    if user.ties.own || ranking.is_empty() {
+        return Ok(());
+    }
+    require(by, "Mutation.revokeRoles", user.ties)
+}
+
+/// Removing a member who has a club role or is due to get one, or cutting such a role short.
+pub fn over_member(by: Reader<'_>, club: &Club, member: &Member) -> Result<()> {
+    if member.grants.live(by.app.policy.catalogue(), Scope::Club, by.viewer.now).is_empty() {
+        return Ok(());
+    }
+    require(by, "Mutation.revokeClubRoles", Ties { own: member.ties.own, ..club.ties })
+}
+
+/// Giving club roles by adding or inviting.
+pub(super) fn to_give_club_roles(
+    by: Reader<'_>,
+    club: &Club,
+    own: bool,
+    roles: &[String],
+) -> Result<()> {
+    if roles.is_empty() {
+        return Ok(());
+    }
+    require(by, "Mutation.assignClubRoles", Ties { own, ..club.ties })
+}
+
+/// Whatever the policy says, only an admin gives an app role that they lack, now or at any time
+/// before the grant ends. Otherwise a role that was lent for a day could be kept for good.
+pub(super) fn to_give_app_role(by: Reader<'_>, role: &str, window: Window) -> Result<()> {
+    let (policy, viewer) = (&by.app.policy, by.viewer);
+    if viewer.is_operator() || policy.is_admin.allows(&viewer.actor, &()) {
+        return Ok(());
+    }
+    let (catalogue, user) = (policy.catalogue(), viewer.account()?);
+    let set_of = |role: &str| catalogue.set_of(Scope::App.name(), role);
+    let lasting = user.grants.roles(catalogue, Scope::App, |own| {
+        let outlasts = |end| window.expires_at.is_some_and(|until| until <= end);
+        own.window.contains(viewer.now) && own.window.expires_at.is_none_or(outlasts)
+    });
+    let claimed: RoleSet = user.claimed_roles.iter().map(|role| set_of(role)).collect();
+    let held = catalogue.effective(lasting | claimed | set_of(Scope::App.base_role()));
+    if (held & set_of(role)).is_empty() {
+        let message =
+            format!("Only an admin can give {role}, unless you hold it for as long yourself.");
+        return Err(Error::Forbidden { rule: "ADMIN".to_owned(), message });
+    }
+    Ok(())
+}

@@ -1,0 +1,19 @@
+//! Drives the real server over loopback, on a fresh database for each test.
+//!
+//! The database is SQLite, unless `CLUBGATE_TEST_POSTGRES_URL` names a PostgreSQL server on which
+//! the tests may create databases.
+
+mod support;
+
+// Users, clubs and roles.
+mod main_job;
+
+// The policy.
+
+// Identity.
+
+// The front door, events and operations.
+
+// Pages and docs.
+
+// Import and export.
