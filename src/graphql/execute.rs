@@ -8,6 +8,7 @@ use std::{
 use async_graphql::{PathSegment, Request, Response, Value};
 use futures_util::{FutureExt, StreamExt};
 use tokio::sync::mpsc;
+use tokio_util::sync::CancellationToken;
 
 use super::{
     Client, Plan, Reply, document::RootField, reply::detail, resolve::too_long, visit::Visit,
@@ -79,16 +80,18 @@ pub async fn execute(service: &Arc<Service>, plan: Plan, client: &Client) -> Rep
 
 /// Runs a subscription until it ends or `replies` is closed. The next event is not judged until
 /// there is room for it, so none waits here while its subscriber's access changes.
+/// The resolver cancels `starting` once it can miss no event.
 pub async fn subscribe(
     service: &Arc<Service>,
     plan: Plan,
     client: &Client,
     id: RequestId,
     replies: &mpsc::Sender<Reply>,
+    starting: CancellationToken,
 ) {
     let work = contained(async {
         let (run, request) = Run::start(service, plan, client).await?;
-        let mut events = service.app.policy.schema.schema().execute_stream(request);
+        let mut events = service.app.policy.schema.schema().execute_stream(request.data(starting));
         while let Ok(room) = replies.reserve().await {
             let next = tokio::select! {
                 next = events.next() => next,

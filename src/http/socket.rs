@@ -1,9 +1,12 @@
 //! `graphql-transport-ws`. async-graphql-axum speaks the protocol; this adds the Origin check, the
 //! deadlines and the caps, and sends each operation through the same pre-check as HTTP.
 
-use std::sync::{
-    Arc, OnceLock,
-    atomic::{AtomicBool, Ordering},
+use std::{
+    sync::{
+        Arc, OnceLock, PoisonError,
+        atomic::{AtomicBool, Ordering},
+    },
+    task::Poll,
 };
 
 use async_graphql::{Data, Executor, Request, Response, parser::types::OperationType};
@@ -23,6 +26,7 @@ use tokio::{
     sync::{Mutex, Semaphore, mpsc},
     time::{Duration, sleep, timeout},
 };
+use tokio_util::sync::CancellationToken;
 
 use super::{
     client,
@@ -100,9 +104,26 @@ async fn converse(
         if message.is_ok() { &heard } else { &broke }.store(true, Ordering::Relaxed);
     });
 
+    // The library reads all that has arrived before it writes anything, so its unsent refusals
+    // would pile up. With one place more than there are slots, a full socket can still be heard.
+    let places = Arc::new(Semaphore::new(limits.max_socket_operations + 1));
+    let incoming = incoming.then(|message| {
+        let places = places.clone();
+        async move {
+            drop(places.acquire().await);
+            message
+        }
+    });
+
     let known = Arc::new(OnceLock::new());
     let slots = Arc::new(Semaphore::new(limits.max_socket_operations));
-    let runner = Runner { service: service.clone(), client: known.clone(), slots };
+    let runner = Runner {
+        service: service.clone(),
+        client: known.clone(),
+        slots,
+        places: places.clone(),
+        latest: Arc::default(),
+    };
     let initialised = known.clone();
     let on_init = move |payload: serde_json::Value| {
         initialised
@@ -166,7 +187,13 @@ struct Runner {
     service: Arc<Service>,
     /// Set by `connection_init`. The caller is read from it afresh for each operation.
     client: Arc<OnceLock<Client>>,
+    /// One for each operation that is running.
     slots: Arc<Semaphore>,
+    /// One for each operation whose last message has still to be sent.
+    places: Arc<Semaphore>,
+    /// Cancelled when the latest operation has started. Each waits for the one before, so that a
+    /// client can subscribe and then read, with no gap between the two.
+    latest: Arc<std::sync::Mutex<Option<CancellationToken>>>,
 }
 
 impl Runner {
@@ -185,15 +212,25 @@ impl Runner {
             extensions: Some(request.extensions.0),
         };
         let call = params.into_call().map_err(|error| refuse(error.into()))?;
+        let starting = CancellationToken::new();
+        let earlier =
+            self.latest.lock().unwrap_or_else(PoisonError::into_inner).replace(starting.clone());
         self.service.requests.spawn(async move {
+            let turn = starting.clone().drop_guard();
+            if let Some(earlier) = earlier {
+                earlier.cancelled().await;
+            }
             let reply = match service.documents.plan(call) {
                 Err(errors) => Reply::from(errors),
                 Ok(plan) if plan.kind == OperationType::Subscription => {
                     tracing::info!(request_id = %id, "subscription");
-                    graphql::subscribe(&service, plan, &client, id, &replies).await;
+                    graphql::subscribe(&service, plan, &client, id, &replies, starting).await;
                     return drop(slot);
                 }
-                Ok(plan) => graphql::execute(&service, plan, &client).await,
+                Ok(plan) => {
+                    drop(turn);
+                    graphql::execute(&service, plan, &client).await
+                }
             };
             let reply = reply.settle(&service, id);
             tracing::info!(request_id = %id, code = reply.code(), "socket request");
@@ -215,11 +252,12 @@ impl Executor for Runner {
         _: Option<Arc<Data>>,
     ) -> BoxStream<'static, Response> {
         let (replies, mut waiting) = mpsc::channel(1);
-        match self.start(request, replies) {
-            Ok(()) => {
-                stream::poll_fn(move |cx| waiting.poll_recv(cx)).map(Reply::into_response).boxed()
-            }
-            Err(refusal) => stream::iter([refusal.into_response()]).boxed(),
-        }
+        let place = self.places.clone().try_acquire_owned();
+        let mut refusal = self.start(request, replies).err();
+        let results = stream::poll_fn(move |cx| {
+            let _held = &place;
+            refusal.take().map_or_else(|| waiting.poll_recv(cx), |it| Poll::Ready(Some(*it)))
+        });
+        results.map(Reply::into_response).boxed()
     }
 }

@@ -3,6 +3,7 @@
 use async_graphql::{Context, ID, Object, Subscription};
 use clubgate_guard::{Permit, S_USER, guarded};
 use futures_util::stream::{self, BoxStream, StreamExt};
+use tokio_util::sync::CancellationToken;
 
 use super::{clubs::Club, members::ClubMember};
 use crate::{
@@ -67,6 +68,9 @@ impl Subscription {
         let follower =
             Follower::start(visit.app().clone(), visit.viewer(), (*club.0).clone(), backlog)
                 .await?;
+        if let Some(starting) = ctx.data_opt::<CancellationToken>() {
+            starting.cancel();
+        }
         let events = stream::try_unfold((follower, visit), async |(mut follower, visit)| {
             let event = follower.next(&visit.unsubscribed).await;
             visit.set_viewer(follower.viewer.clone());
