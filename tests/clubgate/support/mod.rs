@@ -4,6 +4,7 @@ mod app;
 mod caller;
 mod database;
 mod program;
+mod socket;
 
 use std::time::Duration;
 
@@ -11,6 +12,7 @@ pub use app::App;
 pub use caller::{Caller, Reply};
 pub use database::Database;
 pub use program::{Process, Program};
+pub use socket::Socket;
 
 /// Waits for what happens off the request path. The bound only turns a hang into a failure.
 pub async fn eventually<T>(what: &str, mut probe: impl AsyncFnMut() -> Option<T>) -> T {
