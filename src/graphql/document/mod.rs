@@ -5,19 +5,23 @@
 //!
 //! 1. `scan` bounds the text's size and nesting, before parsing.
 //! 2. `shape` bounds the document with its fragments expanded, before validation.
-//! 3. `validate` runs the standard rules. A document that gets this far is cached.
+//! 3. `validate` runs the standard rules on a copy from `prepare`. A document that passes is cached.
 //! 4. `plan` applies the variables, and leaves plain fields, each key once.
 //! 5. `estimate` bounds the result.
 
 mod estimate;
 mod introspection;
 mod plan;
+mod prepare;
 mod scan;
 mod shape;
 mod validate;
 mod values;
 
-use std::sync::Arc;
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    sync::Arc,
+};
 
 use async_graphql::{
     ErrorExtensionValues, Pos, ServerError, Variables,
@@ -107,7 +111,13 @@ impl Documents {
         })
     }
 
+    /// A panic in the parser or the validator fails this request only.
     pub fn plan(&self, call: Call) -> Result<Plan, Vec<ServerError>> {
+        catch_unwind(AssertUnwindSafe(|| self.try_plan(call)))
+            .unwrap_or_else(|_| Err(vec![Error::internal("a panic in the pre-check").at(None)]))
+    }
+
+    fn try_plan(&self, call: Call) -> Result<Plan, Vec<ServerError>> {
         let Call { query, operation_name, variables, persisted } = call;
         let document = match (query, persisted) {
             (Some(text), None) => self.checked(&text)?,
@@ -147,7 +157,8 @@ impl Documents {
             }
         })?;
         shape::check(&document, self.validator.registry(), &self.limits)?;
-        self.validator.check(&document).map_err(|errors| {
+        let copy = prepare::copy(&document, self.validator.registry())?;
+        self.validator.check(copy).map_err(|errors| {
             let coded = errors.into_iter().take(MAX_ERRORS).map(|error| ServerError {
                 locations: error.locations.into_iter().take(MAX_ERRORS).collect(),
                 ..Error::Invalid(shortened(error.message)).at(None)

@@ -44,6 +44,14 @@ pub fn fields(set: &SelectionSet) -> impl Iterator<Item = &Positioned<Field>> {
     })
 }
 
+pub fn root_of(kind: OperationType) -> &'static str {
+    match kind {
+        OperationType::Query => "Query",
+        OperationType::Mutation => "Mutation",
+        OperationType::Subscription => "Subscription",
+    }
+}
+
 impl Plan {
     pub(super) fn new(
         document: &ExecutableDocument,
@@ -53,11 +61,7 @@ impl Plan {
         limits: &Limits,
     ) -> Result<Self, Fault> {
         let Positioned { pos, node: operation } = choose(document, name)?;
-        let root = match operation.ty {
-            OperationType::Query => "Query",
-            OperationType::Mutation => "Mutation",
-            OperationType::Subscription => "Subscription",
-        };
+        let root = root_of(operation.ty);
         let bindings = Bindings::new(&operation.variable_definitions, variables, limits)?;
         let mut planner = Planner { document, registry, bindings };
         let set = planner.merge([&operation.selection_set.node], registry.types.get(root))?;

@@ -19,12 +19,14 @@ use crate::{error::Error, settings::Limits};
 pub const MAX_NESTING: usize = 256;
 /// The validator's time is quadratic in these.
 const MAX_ARGUMENTS: usize = 32;
-const MAX_VARIABLES: usize = 1000;
+const MAX_VARIABLES: usize = 500;
 const MAX_OPERATIONS: usize = 200;
 
 #[derive(Clone, Copy, Default)]
 struct Size {
     nodes: usize,
+    /// The selections at the top level, and those that fragments bring there.
+    width: usize,
     depth: usize,
     nesting: usize,
 }
@@ -34,6 +36,8 @@ struct Measurer<'a> {
     limits: &'a Limits,
     /// None while the fragment is being measured.
     fragments: HashMap<&'a Name, Option<Size>>,
+    /// The widths of all selection sets together. The validator flattens each set afresh.
+    widths: usize,
 }
 
 pub fn check(
@@ -49,7 +53,7 @@ pub fn check(
     if document.operations.iter().len() > MAX_OPERATIONS {
         return Err(Error::limit("operations", MAX_OPERATIONS, "operations in a document").into());
     }
-    let mut measurer = Measurer { document, limits, fragments: HashMap::new() };
+    let mut measurer = Measurer { document, limits, fragments: HashMap::new(), widths: 0 };
     let mut nodes = 0_usize;
     for (_, operation) in document.operations.iter() {
         check_variables(&operation.node.variable_definitions, registry)?;
@@ -71,7 +75,7 @@ pub fn check(
     if nodes > limits.max_result_fields {
         return Err(super::estimate::too_large(limits).into());
     }
-    if nodes > limits.max_document_bytes / 2 {
+    if nodes > limits.max_document_bytes / 2 || measurer.widths > limits.max_document_bytes * 2 {
         let what = "bytes in a document, with its fragments written out";
         return Err(Error::limit("max-document-bytes", limits.max_document_bytes, what).into());
     }
@@ -115,7 +119,7 @@ impl<'a> Measurer<'a> {
                 Selection::Field(field) => {
                     let below = self.selections(&field.node.selection_set.node, nesting + 1)?;
                     let nodes = below.nodes.saturating_add(arguments(&field.node.arguments)?);
-                    Size { nodes, depth: below.depth + 1, ..below }
+                    Size { nodes, width: 0, depth: below.depth + 1, ..below }
                 }
                 Selection::InlineFragment(inline) => {
                     self.selections(&inline.node.selection_set.node, nesting + 1)?
@@ -127,6 +131,7 @@ impl<'a> Measurer<'a> {
             let own = 1 + directives(selection.node.directives())?;
             total = Size {
                 nodes: total.nodes.saturating_add(inner.nodes).saturating_add(own),
+                width: total.width.saturating_add(inner.width).saturating_add(1),
                 depth: total.depth.max(inner.depth),
                 nesting: total.nesting.max(inner.nesting + 1),
             };
@@ -134,6 +139,7 @@ impl<'a> Measurer<'a> {
         if nesting + total.nesting > MAX_NESTING {
             return Err(too_deep(self.limits).into());
         }
+        self.widths = self.widths.saturating_add(total.width);
         Ok(total)
     }
 
@@ -150,8 +156,8 @@ impl<'a> Measurer<'a> {
         let unknown = || Fault::invalid(at, format!("Unknown fragment \"{name}\"."));
         let fragment = &self.document.fragments.get(name).ok_or_else(unknown)?.node;
         self.fragments.insert(name, None);
-        directives(&fragment.directives)?;
-        let size = self.selections(&fragment.selection_set.node, nesting)?;
+        let mut size = self.selections(&fragment.selection_set.node, nesting)?;
+        size.nodes = size.nodes.saturating_add(directives(&fragment.directives)?);
         self.fragments.insert(name, Some(size));
         Ok(size)
     }

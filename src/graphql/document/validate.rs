@@ -43,9 +43,9 @@ impl Validator {
     }
 
     /// It sees no variables. `values` checks them, and any argument that has one in it.
-    pub fn check(&self, document: &ExecutableDocument) -> Result<(), Vec<ServerError>> {
+    pub fn check(&self, document: ExecutableDocument) -> Result<(), Vec<ServerError>> {
         let mut request = Request::new("");
-        request.set_parsed_query(document.clone());
+        request.set_parsed_query(document);
         match self.schema.execute(request).now_or_never() {
             Some(response) if response.errors.is_empty() => Ok(()),
             Some(response) => Err(response.errors),
