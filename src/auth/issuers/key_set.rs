@@ -7,7 +7,7 @@ use std::{
 
 use jsonwebtoken::{Algorithm, DecodingKey, Header, jwk::Jwk};
 use serde_json::Value;
-use tokio::sync::Mutex;
+use tokio::sync::{Mutex, OwnedMutexGuard};
 use url::Url;
 
 use super::fetch::{Fetcher, fetchable_url, is_loopback};
@@ -18,8 +18,10 @@ use crate::{
 
 /// Made-up key ids cause no more fetches than this allows.
 const BETWEEN_FETCHES: Duration = Duration::from_secs(10);
-/// A withdrawn key stops working within this time, unless the issuer is down.
+/// Older keys are fetched again, so that a withdrawn one stops working.
 const FRESH_FOR: Duration = Duration::from_secs(60);
+/// Keys that have only just gone stale still serve during a fetch, so a busy server does not stall.
+const WHILE_FETCHING: Duration = Duration::from_secs(5);
 /// How many keys a token without a key id is tried against.
 const MAX_TRIED: usize = 4;
 
@@ -35,7 +37,7 @@ pub struct KeySet {
     /// With the time at which they go stale.
     keys: RwLock<(Vec<Key>, Time)>,
     /// Held for the length of a fetch.
-    fetching: Mutex<Attempts>,
+    fetching: Arc<Mutex<Attempts>>,
 }
 
 struct Attempts {
@@ -59,39 +61,54 @@ impl KeySet {
     }
 
     fn new(discovery: Option<(Url, String)>, url: Option<Url>) -> Self {
-        let fetching = Mutex::new(Attempts { url, next_at: Time(0), last: Ok(()) });
+        let fetching = Arc::new(Mutex::new(Attempts { url, next_at: Time(0), last: Ok(()) }));
         Self { discovery, keys: RwLock::new((Vec::new(), Time(0))), fetching }
     }
 
     /// The keys that may have signed a token with this header.
     pub async fn find(
-        &self,
+        self: &Arc<Self>,
         fetcher: &Fetcher,
         header: &Header,
         now: Time,
     ) -> Result<Vec<Arc<DecodingKey>>> {
         let (cached, stale_at) = self.matching(header);
-        let mut attempts = match self.fetching.try_lock() {
-            _ if !cached.is_empty() && now < stale_at => return Ok(cached),
-            Ok(attempts) => attempts,
-            Err(_) if !cached.is_empty() => return Ok(cached),
-            Err(_) => self.fetching.lock().await,
-        };
-        if attempts.next_at <= now {
-            attempts.next_at = now + BETWEEN_FETCHES;
-            attempts.last = Err("the fetch of the issuer's keys was cut short".to_owned());
-            attempts.last = self.fetch(fetcher, &mut attempts.url).await.map(|keys| {
-                *self.keys.write().unwrap_or_else(PoisonError::into_inner) =
-                    (keys, now + FRESH_FOR);
-            });
-            if let Err(cause) = &attempts.last {
-                tracing::warn!(cause, "an issuer's keys could not be refreshed");
-            }
+        if !cached.is_empty() && now < stale_at {
+            return Ok(cached);
         }
-        match (self.matching(header).0, &attempts.last) {
-            (keys, Err(cause)) if keys.is_empty() => Err(Error::Unavailable(cause.clone())),
+        let attempts = match self.fetching.clone().try_lock_owned() {
+            Ok(attempts) => attempts,
+            Err(_) if !cached.is_empty() && now < stale_at + WHILE_FETCHING => return Ok(cached),
+            Err(_) => self.fetching.clone().lock_owned().await,
+        };
+        let last = if attempts.next_at <= now {
+            // A task of its own, or a client could spoil each fetch by hanging up.
+            let refresh = tokio::spawn(self.clone().refresh(fetcher.clone(), attempts, now));
+            refresh.await.map_err(Error::internal)?
+        } else {
+            attempts.last.clone()
+        };
+        match (self.matching(header).0, last) {
+            (keys, Err(cause)) if keys.is_empty() => Err(Error::Unavailable(cause)),
             (keys, _) => Ok(keys),
         }
+    }
+
+    async fn refresh(
+        self: Arc<Self>,
+        fetcher: Fetcher,
+        mut attempts: OwnedMutexGuard<Attempts>,
+        now: Time,
+    ) -> Result<(), String> {
+        attempts.next_at = now + BETWEEN_FETCHES;
+        let fetched = self.fetch(&fetcher, &mut attempts.url).await;
+        let mut cache = self.keys.write().unwrap_or_else(PoisonError::into_inner);
+        attempts.last = fetched.map(|keys| *cache = (keys, now + FRESH_FOR));
+        if let Err(cause) = &attempts.last {
+            tracing::warn!(cause, "an issuer's keys could not be refreshed");
+            cache.1 = cache.1.max(attempts.next_at);
+        }
+        attempts.last.clone()
     }
 
     fn matching(&self, header: &Header) -> (Vec<Arc<DecodingKey>>, Time) {

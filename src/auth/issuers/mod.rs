@@ -61,7 +61,7 @@ pub struct Outsider {
 
 enum Verifier {
     Shared(Arc<DecodingKey>),
-    Published(KeySet),
+    Published(Arc<KeySet>),
 }
 
 struct Issuer {
@@ -101,9 +101,9 @@ impl Issuers {
                     })?;
                     Verifier::Shared(Arc::new(key))
                 }
-                KeySource::Jwks(url) => Verifier::Published(KeySet::at(url.clone())),
+                KeySource::Jwks(url) => Verifier::Published(KeySet::at(url.clone()).into()),
                 KeySource::Discovery(url) => {
-                    Verifier::Published(KeySet::discovered(url, &config.issuer))
+                    Verifier::Published(KeySet::discovered(url, &config.issuer).into())
                 }
             };
             let (config, fetcher) = (config.clone(), fetcher.clone());
