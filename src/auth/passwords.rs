@@ -81,7 +81,31 @@ impl Turn {
     }
 }
 
-/// Keyboards spell the same accented letter in different ways.
+/// Keyboards spell the same accented letter in different ways, with up to four characters. What is
+/// cut off here was already too long to match.
 fn normalised(password: &str) -> Vec<u8> {
-    password.chars().take(LENGTH.end() + 1).nfc().collect::<String>().into_bytes()
+    password.chars().take(4 * LENGTH.end() + 1).nfc().collect::<String>().into_bytes()
+}
+
+#[cfg(test)]
+mod tests {
+    use futures_util::FutureExt;
+
+    use super::*;
+
+    #[test]
+    fn the_queue_is_bounded_and_a_request_that_leaves_frees_its_place() {
+        let passwords = Passwords::new();
+        let workers = passwords.working.available_permits();
+        let turn = || passwords.turn().now_or_never().map(|turn| turn.map_err(|it| it.code()));
+        let working: Vec<_> = (0..workers).map(|_| turn().unwrap().unwrap()).collect();
+        let mut waiting: Vec<_> = (0..MAX_WAITING).map(|_| Box::pin(passwords.turn())).collect();
+        assert!(waiting.iter_mut().all(|turn| turn.now_or_never().is_none()));
+        assert!(matches!(turn(), Some(Err("RATE_LIMITED"))));
+
+        waiting.pop();
+        assert!(turn().is_none());
+        drop(working);
+        assert!(matches!(waiting.remove(0).now_or_never(), Some(Ok(_))));
+    }
 }
