@@ -208,18 +208,19 @@ pub async fn refresh(app: &Arc<App>, action: String, token: &str) -> Result<Toke
     Ok(tokens)
 }
 
-/// False if there was nothing to end: an outside token has no session here.
+/// False if the caller is still signed in: an outside token has no session here.
 pub async fn sign_out(permit: Permit<Staged<()>>, everywhere: bool) -> Result<bool> {
     let change = permit.into_inner().change;
     let user = change.viewer.account()?.id;
-    let which = match change.viewer.session {
+    let own = change.viewer.session;
+    let which = match own {
         _ if everywhere => Condition::all().add(session::Column::UserId.eq(user)),
         Some(session) => only(session),
         None => return Ok(false),
     };
     change.end_sessions(which).await?;
     change.commit(Entry::on_user(user)).await?;
-    Ok(true)
+    Ok(own.is_some())
 }
 
 /// An access token with a session of its own, which cannot be refreshed.
