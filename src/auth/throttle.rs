@@ -89,4 +89,46 @@ impl Throttle {
             cell.fetch_sub(self.interval, Ordering::Relaxed);
         }
     }
+
+    /// Makes a key's allowance whole again.
+    pub fn forget(&self, key: impl Hash) {
+        self.rested_at.remove(&self.hasher.hash_one(key));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const START: Time = Time(1_000_000_000);
+
+    fn wait(throttle: &Throttle, key: &str, seconds: u64) -> Option<u64> {
+        match throttle.spend(key, START + Duration::from_secs(seconds)) {
+            Ok(()) => None,
+            Err(Error::RateLimited { retry_after }) => Some(retry_after),
+            Err(other) => panic!("{other:?}"),
+        }
+    }
+
+    #[test]
+    fn a_burst_is_followed_by_one_at_each_interval_and_rest_saves_up_no_more() {
+        let throttle = Throttle::new(2, Duration::from_secs(60));
+        let waits = [0, 0, 0, 29, 30, 30, 900, 900, 900].map(|at| wait(&throttle, "ann", at));
+        assert_eq!(waits, [None, None, Some(30), Some(1), None, Some(30), None, None, Some(30)]);
+        assert_eq!(wait(&throttle, "bob", 900), None);
+    }
+
+    #[test]
+    fn a_flood_of_keys_neither_grows_memory_nor_frees_a_key_in_use() {
+        let throttle = Throttle::new(1, QUARTER_HOUR);
+        assert_eq!(wait(&throttle, "ann", 0), None);
+        for key in 0..2 * KEYS_KEPT {
+            throttle.spend(key, START).unwrap();
+            if key % 1000 == 0 {
+                assert_eq!(wait(&throttle, "ann", 0), Some(900));
+            }
+        }
+        // The cache rounds the share of each of its shards up.
+        assert!(throttle.rested_at.len() <= KEYS_KEPT + KEYS_KEPT / 20);
+    }
 }

@@ -146,8 +146,10 @@ pub async fn request_reset(
     change.commit_mail(Purpose::Reset, &email, user, RESET_LIFE).await
 }
 
+/// Guesses at the old password no longer count, or they would keep its owner out.
 pub async fn reset_password(
     app: &Arc<App>,
+    throttles: &Throttles,
     action: String,
     token: &str,
     password: &str,
@@ -156,7 +158,10 @@ pub async fn reset_password(
     let presented = Presented::look_up(app, Purpose::Reset, token).await?;
     let password = app.passwords.hash("newPassword", password).await?;
     let (change, user) = presented.begin(app, action).await?;
-    change.commit_password(user, password).await
+    let email = change.tx.find(user::Entity::find_by_id(user)).await?.and_then(|row| row.email);
+    change.commit_password(user, password).await?;
+    email.iter().for_each(|email| throttles.guesses.forget(email));
+    Ok(())
 }
 
 /// A new password, from someone who knew the one with this hash.

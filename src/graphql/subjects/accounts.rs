@@ -209,8 +209,14 @@ impl AccountMutations {
         new_password: String,
     ) -> Result<bool> {
         let visit = Visit::of(ctx);
-        visit.throttled()?;
-        recovery::reset_password(visit.app(), action(ctx), &token, &new_password).await?;
+        recovery::reset_password(
+            visit.app(),
+            visit.throttled()?,
+            action(ctx),
+            &token,
+            &new_password,
+        )
+        .await?;
         visit.refresh().await.map(|_| true)
     }
 }
