@@ -21,7 +21,8 @@ impl Transport {
         let bad = || {
             Failure(
                 "CLUBGATE_MAIL_URL (--mail-url) is malformed. Give file:FOLDER, \
-                 smtp://USER:PASSWORD@HOST:PORT or smtps://USER:PASSWORD@HOST."
+                 smtp://USER:PASSWORD@HOST:PORT or smtps://USER:PASSWORD@HOST. The only query \
+                 is ?tls=required, opportunistic or none, after smtp://."
                     .to_owned(),
             )
         };
@@ -30,14 +31,7 @@ impl Transport {
             let folder = folder.strip_prefix("//").unwrap_or(folder);
             return if folder.is_empty() { Err(bad()) } else { Ok(Self::Folder(folder.into())) };
         }
-        let mut url = Url::parse(text).map_err(|_| bad())?;
-        // Off loopback, a password is never sent in clear unless the URL says so.
-        if url.scheme() == "smtp" && !is_loopback(&url) && url.query().is_none() {
-            let has_password = url.password().is_some();
-            url.set_query(Some(if has_password { "tls=required" } else { "tls=opportunistic" }));
-        } else if url.query() == Some("tls=none") {
-            url.set_query(None);
-        }
+        let url = smtp_url(text).ok_or_else(bad)?;
         let smtp =
             AsyncSmtpTransport::<Tokio1Executor>::from_url(url.as_str()).map_err(|_| bad())?;
         Ok(Self::Smtp(Box::new(smtp.build())))
@@ -55,6 +49,22 @@ impl Transport {
     }
 }
 
+/// The URL in lettre's terms, where `smtp://` with no `tls` means none. Off loopback, a password is
+/// never sent in clear unless the URL says so, and a misspelt query must not pass for saying so.
+fn smtp_url(text: &str) -> Option<Url> {
+    let mut url = Url::parse(text).ok()?;
+    let query = match (url.scheme(), url.query()) {
+        ("smtps", None) | ("smtp", Some("tls=none")) => None,
+        ("smtp", None) if is_loopback(&url) => None,
+        ("smtp", None) if url.password().is_some() => Some("tls=required"),
+        ("smtp", Some("tls=required")) => Some("tls=required"),
+        ("smtp", None | Some("tls=opportunistic")) => Some("tls=opportunistic"),
+        _ => return None,
+    };
+    url.set_query(query);
+    Some(url)
+}
+
 /// The names sort by time, and a file is whole as soon as it has its name.
 async fn save(folder: &Path, id: Uuid, bytes: &[u8]) -> std::io::Result<()> {
     tokio::fs::create_dir_all(folder).await?;
@@ -66,4 +76,37 @@ async fn save(folder: &Path, id: Uuid, bytes: &[u8]) -> std::io::Result<()> {
     file.write_all(bytes).await?;
     file.sync_all().await?;
     tokio::fs::rename(partial, folder.join(format!("{}.eml", Uuid::now_v7()))).await
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_password_leaves_the_machine_in_clear_only_if_the_url_says_so() {
+        for (given, meant) in [
+            ("smtp://u:p@mail.example", "smtp://u:p@mail.example?tls=required"),
+            ("smtp://mail.example", "smtp://mail.example?tls=opportunistic"),
+            ("smtp://u:p@mail.example?tls=none", "smtp://u:p@mail.example"),
+            ("smtps://u:p@mail.example", "smtps://u:p@mail.example"),
+            ("smtp://u:p@127.0.0.1:2525", "smtp://u:p@127.0.0.1:2525"),
+            ("smtp://localhost?tls=required", "smtp://localhost?tls=required"),
+        ] {
+            assert_eq!(smtp_url(given).unwrap().as_str(), meant);
+        }
+    }
+
+    #[test]
+    fn a_malformed_url_is_refused_without_being_repeated() {
+        for url in [
+            "smtp://u:hunter2@mail.example?starttls=required",
+            "smtp://u:hunter2@mail.example?",
+            "smtps://u:hunter2@mail.example?tls=none",
+            "imap://u:hunter2@mail.example",
+            "file:",
+        ] {
+            let Err(Failure(message)) = Transport::parse(&url.into()) else { panic!("{url}") };
+            assert!(message.contains("CLUBGATE_MAIL_URL") && !message.contains("hunter2"));
+        }
+    }
 }
