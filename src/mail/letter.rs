@@ -1,11 +1,12 @@
 //! What each mail says.
 
+use base64::{Engine, engine::general_purpose::STANDARD};
 use clubgate_entity::outbox::Model;
 use lettre::{
     Message,
     message::{
         Body, Mailbox,
-        header::{ContentTransferEncoding, ContentType},
+        header::{ContentTransferEncoding, ContentType, HeaderName, HeaderValue},
     },
 };
 
@@ -55,9 +56,24 @@ pub fn write(
     Message::builder()
         .from(from.clone())
         .to(Mailbox::new(None, to))
-        .subject(subject)
+        .raw_header(subject_header(subject))
         .message_id(Some(format!("<{}@{}>", uuid::Uuid::new_v4(), from.email.domain())))
         .header(ContentType::TEXT_PLAIN)
         .body(body)
         .map_err(|error| error.to_string())
+}
+
+/// lettre leaves ASCII as it is, so a mail program would decode a club name that looks like an
+/// encoded word (RFC 2047) into anything, line breaks included. Such a subject is encoded whole.
+fn subject_header(subject: String) -> HeaderValue {
+    /// At four bytes each, they still fit the 76 columns of a line.
+    const CHARACTERS_A_WORD: usize = 9;
+    let name = HeaderName::new_from_ascii_str("Subject");
+    if !subject.contains("=?") {
+        return HeaderValue::new(name, subject);
+    }
+    let word = |part: &[char]| format!("=?utf-8?b?{}?=", STANDARD.encode(String::from_iter(part)));
+    let words: Vec<_> =
+        Vec::from_iter(subject.chars()).chunks(CHARACTERS_A_WORD).map(word).collect();
+    HeaderValue::dangerous_new_pre_encoded(name, subject, words.join("\r\n "))
 }
