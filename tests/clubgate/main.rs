@@ -11,6 +11,7 @@ mod main_job;
 // The policy.
 
 // Identity.
+mod identity;
 
 // The front door, events and operations.
 
