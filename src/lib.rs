@@ -22,6 +22,7 @@ mod model;
 mod ops;
 mod policy;
 mod read;
+mod roster;
 mod service;
 mod settings;
 mod sweep;

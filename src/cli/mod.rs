@@ -2,6 +2,7 @@
 
 pub mod accounts;
 mod demo;
+mod roster;
 mod serve;
 
 use std::{
@@ -61,6 +62,10 @@ enum Command {
         /// An email or an id
         user: String,
     },
+    /// Add users, roles, clubs and memberships from a CSV file, all or nothing
+    Import(roster::ImportCommand),
+    /// Print users, roles, clubs and memberships as CSV
+    Export,
     /// Check or show the policy
     #[command(subcommand)]
     Policy(PolicyCommand),
@@ -133,6 +138,8 @@ async fn dispatch(Cli { command, settings }: Cli) -> Result<(), Failure> {
             };
             with_app(&settings, show).await
         }
+        Command::Import(command) => command.run(&settings).await,
+        Command::Export => with_app(&settings, roster::export).await,
         Command::Policy(PolicyCommand::Check) => check(&policy()?),
         Command::Policy(PolicyCommand::Matrix) => print(&Matrix::of(&policy()?).to_markdown()),
         Command::Backup { file } => {

@@ -5,6 +5,7 @@
 
 mod address;
 mod backup;
+mod bulk;
 mod migrate;
 mod pool;
 mod row;

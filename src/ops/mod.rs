@@ -12,6 +12,7 @@ mod change;
 pub mod club_roles;
 pub mod clubs;
 mod grants;
+pub mod import;
 pub mod invitations;
 pub mod members;
 pub mod rank;

@@ -20,6 +20,9 @@ use crate::{
     text::{self, Name},
 };
 
+/// The name of a user who came with none.
+pub const UNNAMED: &str = "New user";
+
 pub struct NewUser {
     pub email: Option<String>,
     pub name: Name,
@@ -106,7 +109,7 @@ pub async fn welcome(app: &Arc<App>, outsider: &Outsider) -> Result<()> {
         if change.tx.find(known).await?.is_some() {
             return Ok(());
         }
-        let name = outsider.name.clone().map_or_else(|| text::name("name", "New user"), Ok)?;
+        let name = outsider.name.clone().map_or_else(|| text::name("name", UNNAMED), Ok)?;
         let user_id = change.add_user(NewUser { email, name, password: None }).id;
         change.insert(identity::Entity, identity::Model { issuer, subject, user_id });
         change.commit(Entry::by_and_on(user_id)).await

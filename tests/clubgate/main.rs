@@ -18,3 +18,4 @@ mod identity;
 // Pages and docs.
 
 // Import and export.
+mod roster;

@@ -11,7 +11,7 @@ use std::time::Duration;
 pub use app::App;
 pub use caller::{Caller, Reply};
 pub use database::Database;
-pub use program::{Process, Program};
+pub use program::{Outcome, Process, Program};
 pub use socket::Socket;
 
 /// Waits for what happens off the request path. The bound only turns a hang into a failure.

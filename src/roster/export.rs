@@ -1,0 +1,206 @@
+//! Writes users and memberships in the form that the import reads.
+//!
+//! What the file cannot say is left out, in such a way that importing it gives no one more access.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{Column, formula, plan::is_permanent, quoted};
+use crate::{
+    app::App,
+    clock::Time,
+    db::Row,
+    error::{Error, Result},
+    model::Grants,
+    policy::{Policy, Scope, roles::ADMIN},
+};
+
+const NEVER_EXPORTED: &str = "Left out: passwords, links to outside issuers, phones, creators, \
+    invitations, the audit log, join policies, and the other details of clubs and members.";
+
+pub struct Export {
+    pub csv: String,
+    /// What is left out, and what would stop an import.
+    pub notes: Vec<String>,
+}
+
+pub async fn export(app: &App) -> Result<Export> {
+    // One statement sees one moment, so it needs no lock.
+    let select = format!(
+        "SELECT u.email, u.display_name, u.verified, \
+         (SELECT {grants} FROM app_grants g WHERE g.user_id = u.id), c.name, c.is_private, \
+         (SELECT {grants} FROM club_grants g WHERE g.club_id = m.club_id AND g.user_id = u.id), u.id \
+         FROM users u LEFT JOIN members m ON m.user_id = u.id LEFT JOIN clubs c ON c.id = m.club_id \
+         ORDER BY u.email, u.id, c.name_key",
+        grants = Grants::AGGREGATE
+    );
+    let rows = app.db.fetch(app.db.sql().text(select)).await?;
+    let listed = rows.into_iter().map(|row| Listed::read(&row)).collect::<Result<Vec<_>>>()?;
+    let mut sheet = Sheet::new(&app.policy, app.clock.now());
+    for user in listed.chunk_by(|a, b| a.id == b.id) {
+        sheet.add(user);
+    }
+    Ok(Export { csv: sheet.csv().map_err(Error::internal)?, notes: sheet.notes() })
+}
+
+/// A user, with one of their memberships if they have any.
+struct Listed {
+    email: Option<String>,
+    name: String,
+    verified: bool,
+    grants: Grants,
+    club: Option<String>,
+    is_private: Option<bool>,
+    club_grants: Grants,
+    id: uuid::Uuid,
+}
+
+impl Listed {
+    fn read(row: &Row) -> Result<Self> {
+        let mut row = row.columns();
+        Ok(Self {
+            email: row.take()?,
+            name: row.take()?,
+            verified: row.take()?,
+            grants: Grants::parse(row.take()?)?,
+            club: row.take()?,
+            is_private: row.take()?,
+            club_grants: Grants::parse(row.take()?)?,
+            id: row.take()?,
+        })
+    }
+}
+
+struct Sheet<'p> {
+    policy: &'p Policy,
+    now: Time,
+    rows: Vec<[String; Column::ALL.len()]>,
+    has_private_club: bool,
+    /// Every club, and whether the rows give it an admin who is not blocked.
+    clubs: BTreeMap<String, bool>,
+    /// How many of each kind of thing are left out.
+    counts: BTreeMap<String, usize>,
+    /// Who is left out for a timed block.
+    held_back: BTreeSet<String>,
+}
+
+impl<'p> Sheet<'p> {
+    fn new(policy: &'p Policy, now: Time) -> Self {
+        let (rows, clubs, counts, held_back) = Default::default();
+        Self { policy, now, rows, has_private_club: false, clubs, counts, held_back }
+    }
+
+    /// `listed` has the rows of one user.
+    fn add(&mut self, listed: &[Listed]) {
+        for club in listed.iter().filter_map(|it| it.club.clone()) {
+            self.clubs.entry(club).or_default();
+        }
+        let Some(user) = listed.first() else { return };
+        let Some(email) = &user.email else { return self.count("users with no email".to_owned()) };
+        let Some(roles) = self.roles(Scope::App, &user.grants, || quoted(email)) else { return };
+        let row = |club: &str, club_roles: String, visibility: &str| {
+            [
+                formula::defuse(email),
+                formula::defuse(&user.name),
+                cell(Scope::App, &roles),
+                formula::defuse(club),
+                club_roles,
+                user.verified.to_string(),
+                visibility.to_owned(),
+            ]
+        };
+        let rows_before = self.rows.len();
+        for seat in listed {
+            let Some((club, is_private)) = seat.club.as_ref().zip(seat.is_private) else {
+                continue;
+            };
+            let who = || format!("the membership of {} in {}", quoted(email), quoted(club));
+            let Some(club_roles) = self.roles(Scope::Club, &seat.club_grants, who) else {
+                continue;
+            };
+            let blocks =
+                |scope, roles: &[&str]| roles.iter().any(|it| self.policy.blocks(scope, it));
+            let is_blocked = blocks(Scope::App, &roles) || blocks(Scope::Club, &club_roles);
+            if !is_blocked && club_roles.contains(&ADMIN.name()) {
+                self.clubs.insert(club.clone(), true);
+            }
+            self.has_private_club |= is_private;
+            let visibility = if is_private { "PRIVATE" } else { "PUBLIC" };
+            self.rows.push(row(club, cell(Scope::Club, &club_roles), visibility));
+        }
+        if self.rows.len() == rows_before {
+            self.rows.push(row("", String::new(), ""));
+        }
+    }
+
+    /// The roles to write, or none if their holder must be left out. That is so under a timed
+    /// block, which the file could only lift or make permanent.
+    fn roles<'g>(
+        &mut self,
+        scope: Scope,
+        grants: &'g Grants,
+        holder: impl Fn() -> String,
+    ) -> Option<Vec<&'g str>> {
+        let (policy, now) = (self.policy, self.now);
+        let blocks = grants.iter().filter(|it| it.is_live(now) && policy.blocks(scope, &it.role));
+        let (permanent, timed): (Vec<_>, Vec<_>) =
+            blocks.partition(|it| is_permanent(it.window, now));
+        if let Some(block) = timed.first().filter(|_| permanent.is_empty()) {
+            let from = block.window.starts_at.map(|it| format!(" from {it}")).unwrap_or_default();
+            let until =
+                block.window.expires_at.map(|it| format!(" until {it}")).unwrap_or_default();
+            self.held_back.insert(format!(
+                "Left out: {}, who is {}{from}{until}. The file cannot hold a timed block.",
+                holder(),
+                block.role
+            ));
+            return None;
+        }
+        let mut roles = Vec::new();
+        for grant in grants.iter() {
+            let (role, place) = (grant.role.as_str(), scope.name());
+            if policy.role(scope, "role", role).is_err() {
+                self.count(format!("grants of the {place} role {role}, which the policy lacks"));
+            } else if !grant.window.active {
+                self.count(format!("switched-off grants of the {place} role {role}"));
+            } else if !is_permanent(grant.window, now) {
+                self.count(format!("timed grants of the {place} role {role}"));
+            } else {
+                roles.push(role);
+            }
+        }
+        Some(roles)
+    }
+
+    fn count(&mut self, kind: String) {
+        *self.counts.entry(kind).or_default() += 1;
+    }
+
+    fn csv(&self) -> std::io::Result<String> {
+        let width = Column::ALL.len() - usize::from(!self.has_private_club);
+        let mut bytes = Vec::new();
+        let mut writer = csv::Writer::from_writer(&mut bytes);
+        writer.write_record(&Column::ALL.map(Column::name)[..width])?;
+        for row in &self.rows {
+            writer.write_record(&row[..width])?;
+        }
+        writer.flush()?;
+        drop(writer);
+        String::from_utf8(bytes).map_err(std::io::Error::other)
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let mut notes = vec![NEVER_EXPORTED.to_owned()];
+        notes
+            .extend(self.counts.iter().map(|(kind, count)| format!("Left out: {kind} ({count}).")));
+        notes.extend(self.held_back.iter().cloned());
+        notes.extend(self.clubs.iter().filter(|(_, has_admin)| !**has_admin).map(|(club, _)| {
+            let club = quoted(club);
+            format!("The file has no unblocked admin for {club}. An import needs one to create it.")
+        }));
+        notes
+    }
+}
+
+fn cell(scope: Scope, roles: &[&str]) -> String {
+    if roles.is_empty() { scope.base_role().to_owned() } else { roles.join("|") }
+}
