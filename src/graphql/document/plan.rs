@@ -193,13 +193,25 @@ impl<'a> Planner<'a> {
     fn is_included(&mut self, directives: &[Positioned<Directive>]) -> Result<bool, Fault> {
         let mut included = true;
         for Positioned { pos, node } in directives {
-            let condition = node.get_argument("if").map(|it| self.bindings.apply(&it.node));
+            let condition = node.get_argument("if").map(|it| self.value_of(it, "Boolean!", false));
             let Some(Value::Boolean(condition)) = condition.transpose()?.flatten() else {
                 return Err(Fault::invalid(*pos, "`if` needs a value of type Boolean!."));
             };
             included &= condition == (node.name.node == "include");
         }
         Ok(included)
+    }
+
+    fn value_of(
+        &mut self,
+        given: &Positioned<Literal>,
+        ty: &str,
+        has_default: bool,
+    ) -> Result<Option<Value>, Fault> {
+        let checked = self.bindings.check_uses(self.registry, &given.node, ty, has_default);
+        checked
+            .and_then(|()| self.bindings.apply(&given.node))
+            .map_err(|it| Fault(it, Some(given.pos)))
     }
 
     fn field(
@@ -216,10 +228,11 @@ impl<'a> Planner<'a> {
         }
         let mut arguments = Vec::with_capacity(first.arguments.len());
         for (name, given) in &first.arguments {
-            let value = self.bindings.apply(&given.node)?;
-            if let Some(meta) = meta.and_then(|meta| meta.args.get(name.node.as_str()))
-                && (value.is_some() || meta.default_value.is_none())
-            {
+            let Some(meta) = meta.and_then(|meta| meta.args.get(name.node.as_str())) else {
+                return Err(Fault::invalid(name.pos, format!("Unknown argument \"{name}\".")));
+            };
+            let value = self.value_of(given, &meta.ty, meta.default_value.is_some())?;
+            if value.is_some() || meta.default_value.is_none() {
                 let value = value.as_ref().unwrap_or(&Value::Null);
                 values::check(self.registry, &name.node, &meta.ty, value)
                     .map_err(|it| Fault(it, Some(given.pos)))?;

@@ -2,7 +2,7 @@
 
 use async_graphql::{
     Name, Positioned, Value, Variables,
-    parser::types::VariableDefinition,
+    parser::types::{BaseType, Type, VariableDefinition},
     registry::{MetaType, MetaTypeName, Registry},
 };
 use async_graphql_value::Value as Literal;
@@ -16,10 +16,16 @@ use crate::{
 
 /// The variables of one operation, with their defaults.
 pub struct Bindings<'a> {
-    /// Each with its size, which counts towards the limit every time that it is used.
-    values: foldhash::HashMap<&'a Name, (Value, usize)>,
+    variables: foldhash::HashMap<&'a Name, Variable<'a>>,
     used: usize,
     limits: &'a Limits,
+}
+
+struct Variable<'a> {
+    definition: &'a VariableDefinition,
+    value: Option<Value>,
+    /// It counts towards the limit every time that the variable is used.
+    size: usize,
 }
 
 impl<'a> Bindings<'a> {
@@ -31,7 +37,7 @@ impl<'a> Bindings<'a> {
         for value in given.values() {
             size(value, limits.max_value_nesting).ok_or_else(|| too_nested(limits))?;
         }
-        let mut values = foldhash::HashMap::default();
+        let mut variables = foldhash::HashMap::default();
         for Positioned { pos, node } in definitions {
             let (name, ty) = (&node.name.node, &node.var_type.node);
             let default = || node.default_value.as_ref().map(|default| default.node.clone());
@@ -42,21 +48,66 @@ impl<'a> Bindings<'a> {
                         format!("The variable ${name} needs a value of type {ty}."),
                     ));
                 }
-                Some(value) => {
-                    let size = size(&value, usize::MAX).unwrap_or(usize::MAX);
-                    values.insert(name, (value, size));
+                value => {
+                    let size = value.as_ref().and_then(|it| size(it, usize::MAX)).unwrap_or(0);
+                    variables.insert(name, Variable { definition: node, value, size });
                 }
-                None => {}
             }
         }
-        Ok(Self { values, used: 0, limits })
+        Ok(Self { variables, used: 0, limits })
+    }
+
+    /// Checks that each variable in a literal of type `ty` was declared with a type that fits its
+    /// place. The validator has this rule, but never calls it.
+    pub fn check_uses(
+        &self,
+        registry: &Registry,
+        literal: &Literal,
+        ty: &str,
+        has_default: bool,
+    ) -> Result<()> {
+        let nullable = ty.trim_end_matches('!');
+        match (literal, MetaTypeName::create(nullable)) {
+            (Literal::Variable(name), _) => {
+                let Some(Variable { definition, .. }) = self.variables.get(name) else {
+                    return Ok(());
+                };
+                let default = definition.default_value.as_ref().filter(|it| it.node != Value::Null);
+                let declared = &definition.var_type.node;
+                if fits(declared, if has_default || default.is_some() { nullable } else { ty }) {
+                    return Ok(());
+                }
+                let message = format!("The variable ${name} is a {declared}. Declare it as {ty}.");
+                Err(Error::Invalid(message))
+            }
+            (Literal::List(items), MetaTypeName::List(item)) => {
+                items.iter().try_for_each(|it| self.check_uses(registry, it, item, false))
+            }
+            (Literal::Object(given), _) => {
+                let Some(MetaType::InputObject { input_fields, .. }) =
+                    registry.concrete_type_by_name(ty)
+                else {
+                    return Ok(());
+                };
+                let mut known = given
+                    .iter()
+                    .filter_map(|(name, it)| Some((it, input_fields.get(name.as_str())?)));
+                known.try_for_each(|(it, field)| {
+                    self.check_uses(registry, it, &field.ty, field.default_value.is_some())
+                })
+            }
+            _ => Ok(()),
+        }
     }
 
     /// None for a variable that was left out, which must stay distinct from null.
     pub fn apply(&mut self, literal: &Literal) -> Result<Option<Value>> {
         Ok(Some(match literal {
             Literal::Variable(name) => {
-                let Some((value, size)) = self.values.get(name) else { return Ok(None) };
+                let Some(Variable { value: Some(value), size, .. }) = self.variables.get(name)
+                else {
+                    return Ok(None);
+                };
                 self.used = self.used.saturating_add(*size);
                 if self.used > self.limits.max_result_fields.max(self.limits.max_body_bytes / 8) {
                     return Err(too_large(self.limits));
@@ -75,6 +126,15 @@ impl<'a> Bindings<'a> {
             }
             plain => plain.clone().into_const().unwrap_or_default(),
         }))
+    }
+}
+
+fn fits(declared: &Type, place: &str) -> bool {
+    match (MetaTypeName::create(place), &declared.base) {
+        (MetaTypeName::NonNull(inner), _) => !declared.nullable && fits(declared, inner),
+        (MetaTypeName::List(inner), BaseType::List(item)) => fits(item, inner),
+        (MetaTypeName::Named(expected), BaseType::Named(name)) => name == expected,
+        _ => false,
     }
 }
 
