@@ -14,6 +14,8 @@ mod main_job;
 mod identity;
 
 // The front door, events and operations.
+mod door;
+mod operations;
 
 // Pages and docs.
 

@@ -21,6 +21,11 @@ impl Database {
     /// On the database that this run of the tests is for.
     pub async fn new() -> Self {
         let Ok(server) = std::env::var(POSTGRES) else { return Self::sqlite() };
+        Self::on_server(server).await
+    }
+
+    /// On the PostgreSQL server at this URL.
+    pub async fn on_server(server: String) -> Self {
         let name = format!("clubgate_test_{}", uuid::Uuid::new_v4().simple());
         on_postgres(&server, &format!("CREATE DATABASE {name}")).await.unwrap();
         let mut url = url::Url::parse(&server).unwrap();
