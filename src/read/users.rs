@@ -1,6 +1,5 @@
 //! Users.
 
-use clubgate_guard::Condition;
 use uuid::Uuid;
 
 use super::{Key, Page, Paging, Position, Reader, filter::USER, paging::List};
@@ -86,7 +85,8 @@ impl Reader<'_> {
 
     pub async fn users(&self, filter: &UserFilter, paging: &Paging) -> Result<Page<User>> {
         let order = filter.order;
-        if order == UserOrder::Email && self.condition("User.email") != Condition::Always {
+        // Ties to a user only add to what passes, so a stranger's row stands for every row.
+        if order == UserOrder::Email && !self.allows("User.email", &Ties::default()) {
             let rule = self.app.policy.check("User.email").rule().to_string();
             let message = "Ordering by EMAIL needs the right to read every email. Order by NAME.";
             return Err(Error::Forbidden { rule, message: message.to_owned() });
