@@ -12,6 +12,7 @@ use super::{
 use crate::{
     db::{Columns, Sql},
     error::Result,
+    model::Ties,
 };
 
 const NEWEST_FIRST: List =
@@ -19,6 +20,14 @@ const NEWEST_FIRST: List =
 /// Whoever added a member is not on record here, so `S_CREATOR` shows no entry.
 const MEMBER: Links =
     Links { owner: Some("a.target_user_id"), creator: None, club: Some("a.club_id") };
+const INVITATION: Links = Links { owner: None, ..MEMBER };
+const ITS_CLUB: &str = "clubs c WHERE c.id = a.club_id";
+const ITS_USER: &str = "users u WHERE u.id = a.target_user_id";
+/// Actions whose very name gives the value of a field of their target.
+const TELLING: [(&str, &str); 2] = [
+    ("'Mutation.suspendUser', 'Mutation.reinstateUser'", "User.roles"),
+    ("'Mutation.verifyEmail'", "User.verified"),
+];
 
 pub struct AuditFilter {
     pub club: Option<Uuid>,
@@ -29,15 +38,7 @@ pub struct AuditFilter {
 impl Reader<'_> {
     pub async fn audit_log(&self, filter: &AuditFilter, paging: &Paging) -> Result<Page<Entry>> {
         let columns = |sql: &mut Sql| {
-            let roles =
-                match self.on_row(sql, "User.roles", "users u", "u.id = a.target_user_id", USER) {
-                    Some(shown) => {
-                        format!(
-                            "CASE WHEN a.club_id IS NOT NULL OR {shown} THEN a.roles ELSE '' END"
-                        )
-                    }
-                    None => "a.roles".to_owned(),
-                };
+            let roles = self.shown_roles(sql);
             format!(
                 "a.at, a.id, a.action, a.allowed, a.actor_id, a.target_user_id, a.club_id, {roles}, a.fields"
             )
@@ -71,31 +72,46 @@ impl Reader<'_> {
             parts.push(format!("(a.actor_id = {0} OR a.target_user_id = {0})", sql.bind(user)));
         }
         if let Some(listable) = self.listable_clubs(sql) {
-            let in_sight = format!("SELECT 1 FROM clubs c WHERE c.id = a.club_id AND {listable}");
-            parts.push(format!("(a.club_id IS NULL OR ({in_sight}) IS NOT NULL)"));
+            let if_gone = self.app.policy.sees_private.allows(&self.viewer.actor, &())
+                && self.allows("Club.id", &Ties::default());
+            parts.push(format!("(a.club_id IS NULL OR {})", on_row(ITS_CLUB, &listable, if_gone)));
         }
-        let roster = self.on_row(sql, "Club.members", "clubs c", "c.id = a.club_id", CLUB);
+        let roster = self.may_read(sql, "Club.members", ITS_CLUB, CLUB);
         let member = self.readable(sql, "ClubMember.id", MEMBER);
-        let roster = roster.as_deref().unwrap_or("TRUE");
         parts.push(format!(
             "(a.club_id IS NULL OR a.target_user_id IS NULL OR ({roster} AND {member}))"
         ));
+        for (actions, coordinate) in TELLING {
+            let shown = self.may_read(sql, coordinate, ITS_USER, USER);
+            parts.push(format!("(NOT a.allowed OR a.action NOT IN ({actions}) OR {shown})"));
+        }
         parts.join(" AND ")
     }
 
-    /// Whether the viewer may read a field of the row that an entry names. None if they may read
-    /// it on every row, so also on one that is gone.
-    fn on_row(
-        &self,
-        sql: &mut Sql,
-        coordinate: &str,
-        table: &str,
-        key: &str,
-        links: Links,
-    ) -> Option<String> {
-        (self.condition(coordinate) != Condition::Always).then(|| {
-            let readable = self.readable(sql, coordinate, links);
-            format!("(SELECT 1 FROM {table} WHERE {key} AND {readable}) IS NOT NULL")
-        })
+    /// An entry names a role also if it is not in force, so the rule is that of the stored grants.
+    fn shown_roles(&self, sql: &mut Sql) -> String {
+        let of_user = self.may_read(sql, "User.grants", ITS_USER, USER);
+        let of_invitation = self.may_read(sql, "Club.invitations", ITS_CLUB, CLUB);
+        let invitation = self.readable(sql, "Invitation.id", INVITATION);
+        let of_member = self.readable(sql, "ClubMember.grants", MEMBER);
+        format!(
+            "CASE WHEN CASE WHEN a.club_id IS NULL THEN {of_user} \
+             WHEN a.target_user_id IS NULL THEN {of_invitation} AND {invitation} \
+             ELSE {of_member} END THEN a.roles ELSE '' END"
+        )
     }
+
+    /// Whether the viewer may read a field of the row that an entry names. One that is gone is
+    /// judged like a row to which they have no ties.
+    fn may_read(&self, sql: &mut Sql, coordinate: &str, row: &str, links: Links) -> String {
+        if self.condition(coordinate) == Condition::Always {
+            return "TRUE".to_owned();
+        }
+        let readable = self.readable(sql, coordinate, links);
+        on_row(row, &readable, self.allows(coordinate, &Ties::default()))
+    }
+}
+
+fn on_row(row: &str, condition: &str, if_gone: bool) -> String {
+    format!("coalesce((SELECT ({condition}) IS TRUE FROM {row}), {if_gone})")
 }
