@@ -128,3 +128,26 @@ async fn write_out(
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_overflows_the_queue_is_counted_and_the_rest_is_kept() {
+        let (queue, mut waiting) = mpsc::channel(3);
+        let denials = Denials { queue, dropped: Counter::default() };
+        let deny = |n: u8| denials.record(Entry::default().into_row(n.to_string(), Time(0)));
+
+        (0..3).for_each(deny);
+        assert_eq!(denials.dropped.get(), 0);
+        (3..5).for_each(deny);
+        assert_eq!(denials.dropped.get(), 2);
+
+        assert_eq!(waiting.try_recv().unwrap().action, "0");
+        deny(5);
+        let kept: Vec<_> = std::iter::from_fn(|| Some(waiting.try_recv().ok()?.action)).collect();
+        assert_eq!(kept, ["1", "2", "5"]);
+        assert_eq!(denials.dropped.get(), 2);
+    }
+}

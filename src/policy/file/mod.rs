@@ -28,11 +28,17 @@ pub fn load(path: Option<&Path>) -> Result<Policy, Failure> {
 fn read(path: &Path) -> std::io::Result<String> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err(std::io::Error::other("it is larger than 1 MiB"));
+    }
     let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
-    match (bytes.len() as u64 > MAX_BYTES, malformed) {
-        (true, _) => Err(std::io::Error::other("it is larger than 1 MiB")),
-        (_, true) => Err(std::io::Error::other("it is not UTF-8; save it as UTF-8")),
-        _ => Ok(text.replace("\r\n", "\n")),
+    // UTF-16 without a byte-order mark reads as text with NULs.
+    let is_garbled = |line: &str| line.contains('\0') || (malformed && line.contains('\u{FFFD}'));
+    match text.lines().position(is_garbled) {
+        Some(index) => {
+            Err(std::io::Error::other(format!("line {} is not UTF-8; save it as UTF-8", index + 1)))
+        }
+        None => Ok(text.replace("\r\n", "\n")),
     }
 }
 
