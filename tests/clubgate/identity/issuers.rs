@@ -5,10 +5,10 @@ use futures_util::future::join_all;
 use serde_json::{Value, json};
 
 use super::{
-    DAY, ME, MINUTE, NEW_PASSWORD, accept, change_password, invite,
+    DAY, ME, MINUTE, NEW_PASSWORD, PASSWORD, accept, change_password, invite,
     mailbox::mails,
     mock_issuer::{DISCOVERY, KEYS, MockIssuer},
-    outcome, passes, request_reset,
+    outcome, passes, request_reset, sign_up,
     signing::{Key, unsigned, with},
     standing, suspend,
 };
@@ -328,4 +328,17 @@ async fn a_token_that_userinfo_does_not_vouch_for_never_passes() {
 
     issuer.serve("/me", json!({ "sub": "ann" }));
     assert_eq!(standing(&ann).await, "OK");
+}
+
+#[tokio::test]
+async fn first_sight_makes_a_user_also_when_sign_up_is_closed_and_again_after_a_deletion() {
+    let trust = Trust::new("[rules]\n\"Mutation.signUp\" = \"S_NO_ONE\"").await;
+    assert_ne!(sign_up(&trust.app.anonymous(), "bob@example.org", PASSWORD).await.code(), "OK");
+    assert_eq!(trust.app.db.count("users").await, 0);
+
+    let ann = trust.caller("ann", json!({}));
+    let id = ann.ask(ME).await.text("/me/id");
+    ann.ask_with("mutation($id: ID!) { deleteUser(id: $id) }", json!({ "id": id })).await.data();
+    assert_eq!(trust.app.db.count("identities").await, 0);
+    assert_ne!(ann.ask(ME).await.text("/me/id"), id);
 }

@@ -110,3 +110,14 @@ async fn the_sweep_deletes_what_has_expired_and_nothing_else() {
     assert_eq!(left_after(23 * DAY).await, [1, 2, 0, 0]);
     assert_eq!(standing(&next(&ann).await.caller).await, "OK");
 }
+
+#[tokio::test]
+async fn a_new_signing_secret_voids_access_tokens_and_keeps_sessions() {
+    let app = App::start().await;
+    let mut ann = Session::first(&app, "ann").await;
+    let flags = ["--jwt-secret", "a new signing secret of 32 bytes or more"];
+    let app = App::on(app.stop().await, "", &flags, &[]).await;
+    ann.caller = ann.caller.at(&app.url());
+    assert_eq!(standing(&ann.caller).await, "INVALID_TOKEN");
+    assert_eq!(standing(&next(&ann).await.caller).await, "OK");
+}
