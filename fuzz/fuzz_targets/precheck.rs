@@ -3,7 +3,7 @@
 //! ```sh
 //! mkdir -p fuzz/corpus/precheck
 //! cargo fuzz run --dev -s none precheck fuzz/corpus/precheck fuzz/seeds -- \
-//!     -dict=fuzz/precheck.dict -max_len=4096 -timeout=10 -max_total_time=600
+//!     -dict=fuzz/precheck.dict -max_len=4096 -len_control=0 -timeout=10 -max_total_time=600
 //! ```
 //!
 //! The variables are JSON, after a line `---`. Add any input that fails to

@@ -160,7 +160,7 @@ async fn a_change_that_does_not_commit_is_no_event() {
 
 #[tokio::test]
 async fn a_subscriber_who_falls_behind_is_dropped_with_an_error() {
-    let app = App::with("", &["--max-event-backlog", "5"]).await;
+    let app = App::with("", &["--max-event-backlog", "5", "--idle-timeout", "10m"]).await;
     let ann = app.user("ann").await;
     let club = ann.found(json!({ "name": "Chess", "description": "x".repeat(5000) })).await;
     let (mut slow, mut quick) = (Socket::open(&ann).await, Socket::open(&ann).await);
