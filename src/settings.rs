@@ -1,8 +1,8 @@
 //! Every setting. Each is a flag and a variable.
 
-use std::{net::SocketAddr, path::PathBuf, time::Duration};
+use std::{fmt::Display, net::SocketAddr, path::PathBuf, str::FromStr, time::Duration};
 
-use clap::{ArgAction, Args, ValueEnum, builder::BoolishValueParser, value_parser};
+use clap::{ArgAction, Args, ValueEnum};
 use ipnet::IpNet;
 use secrecy::SecretString;
 use url::Url;
@@ -43,7 +43,7 @@ pub struct ServerSettings {
 
     /// The most connections to the database
     #[arg(long, env = "CLUBGATE_POOL_SIZE", default_value = "10", value_name = "N")]
-    #[arg(value_parser = value_parser!(u16).range(1..))]
+    #[arg(value_parser = between(1, u16::MAX))]
     pub pool_size: u16,
 
     /// file:FOLDER for .eml files, smtp://USER:PASSWORD@HOST:PORT or smtps://…
@@ -62,6 +62,7 @@ pub struct ServerSettings {
 
     /// Password and mail operations a minute for each address; 0 turns this limit off
     #[arg(long, env = "CLUBGATE_AUTH_RATE_LIMIT", default_value = "60", value_name = "N")]
+    #[arg(value_parser = between(0, u32::MAX))]
     pub auth_rate_limit: u32,
 
     /// Other origins whose pages may call the API, with cookies; separated by commas
@@ -80,8 +81,7 @@ pub struct ServerSettings {
 
     /// Serve GraphiQL at / and the access matrix at /policy
     #[arg(long, env = "CLUBGATE_PLAYGROUND", default_value = "on", value_name = "on|off")]
-    #[arg(action = ArgAction::Set, value_parser = BoolishValueParser::new())]
-    #[arg(hide_possible_values = true)]
+    #[arg(action = ArgAction::Set, value_parser = switch)]
     pub playground: bool,
 
     /// Serve GraphiQL's files from this node_modules folder instead of a CDN
@@ -115,52 +115,52 @@ pub enum LogFormat {
 pub struct Limits {
     /// Bytes in a request body or a WebSocket message
     #[arg(long, env = "CLUBGATE_MAX_BODY_BYTES", default_value = "1048576", value_name = "N")]
-    #[arg(value_parser = between(1, 1 << 30))]
+    #[arg(value_parser = between::<usize>(1, 1 << 30))]
     pub max_body_bytes: usize,
 
     /// Bytes in a GraphQL document
     #[arg(long, env = "CLUBGATE_MAX_DOCUMENT_BYTES", default_value = "65536", value_name = "N")]
-    #[arg(value_parser = between(1, 1 << 24))]
+    #[arg(value_parser = between::<usize>(1, 1 << 24))]
     pub max_document_bytes: usize,
 
     /// How deep fields may nest
     #[arg(long, env = "CLUBGATE_MAX_DEPTH", default_value = "20", value_name = "N")]
-    #[arg(value_parser = between(1, 60))]
+    #[arg(value_parser = between::<usize>(1, 60))]
     pub max_depth: usize,
 
     /// How deep lists and objects may nest in arguments and variables
     #[arg(long, env = "CLUBGATE_MAX_VALUE_NESTING", default_value = "32", value_name = "N")]
-    #[arg(value_parser = between(1, 100))]
+    #[arg(value_parser = between::<usize>(1, 100))]
     pub max_value_nesting: usize,
 
     /// Fragments in a document
     #[arg(long, env = "CLUBGATE_MAX_FRAGMENTS", default_value = "200", value_name = "N")]
-    #[arg(value_parser = between(0, 2000))]
+    #[arg(value_parser = between::<usize>(0, 2000))]
     pub max_fragments: usize,
 
     /// The largest `first`
     #[arg(long, env = "CLUBGATE_MAX_PAGE_SIZE", default_value = "100", value_name = "N")]
-    #[arg(value_parser = between(1, 100_000))]
+    #[arg(value_parser = between::<usize>(1, 100_000))]
     pub max_page_size: usize,
 
     /// The page size when `first` is not given
     #[arg(long, env = "CLUBGATE_DEFAULT_PAGE_SIZE", default_value = "20", value_name = "N")]
-    #[arg(value_parser = between(1, 100_000))]
+    #[arg(value_parser = between::<usize>(1, 100_000))]
     pub default_page_size: usize,
 
     /// Fields in a result, estimated as if every page were full
     #[arg(long, env = "CLUBGATE_MAX_RESULT_FIELDS", default_value = "200000", value_name = "N")]
-    #[arg(value_parser = between(1, 1 << 30))]
+    #[arg(value_parser = between::<usize>(1, 1 << 30))]
     pub max_result_fields: usize,
 
     /// Bytes in a result
     #[arg(long, env = "CLUBGATE_MAX_RESULT_BYTES", default_value = "33554432", value_name = "N")]
-    #[arg(value_parser = between(1, 1 << 30))]
+    #[arg(value_parser = between::<usize>(1, 1 << 30))]
     pub max_result_bytes: usize,
 
     /// Operations in one request that check or set a password
     #[arg(long, env = "CLUBGATE_MAX_PASSWORD_OPERATIONS", default_value = "1", value_name = "N")]
-    #[arg(value_parser = between(1, 1000))]
+    #[arg(value_parser = between::<usize>(1, 1000))]
     pub max_password_operations: usize,
 
     /// How long a request may run
@@ -175,17 +175,17 @@ pub struct Limits {
 
     /// Open connections, WebSockets included
     #[arg(long, env = "CLUBGATE_MAX_CONNECTIONS", default_value = "10000", value_name = "N")]
-    #[arg(value_parser = between(1, 1 << 20))]
+    #[arg(value_parser = between::<usize>(1, 1 << 20))]
     pub max_connections: usize,
 
     /// Operations running on one WebSocket
     #[arg(long, env = "CLUBGATE_MAX_SOCKET_OPERATIONS", default_value = "50", value_name = "N")]
-    #[arg(value_parser = between(1, 10_000))]
+    #[arg(value_parser = between::<usize>(1, 10_000))]
     pub max_socket_operations: usize,
 
     /// Events that a subscriber may fall behind before it is dropped
     #[arg(long, env = "CLUBGATE_MAX_EVENT_BACKLOG", default_value = "1000", value_name = "N")]
-    #[arg(value_parser = between(1, 100_000))]
+    #[arg(value_parser = between::<usize>(1, 100_000))]
     pub max_event_backlog: usize,
 }
 
@@ -195,8 +195,22 @@ impl Limits {
     }
 }
 
-fn between(min: u64, max: u64) -> clap::builder::RangedU64ValueParser<usize> {
-    clap::builder::RangedU64ValueParser::new().range(min..=max)
+fn between<N>(min: N, max: N) -> impl Fn(&str) -> Result<N, String> + Clone
+where
+    N: Copy + Display + FromStr + PartialOrd,
+{
+    move |text| {
+        let number = text.parse().ok().filter(|number| (min..=max).contains(number));
+        number.ok_or_else(|| format!("give a whole number from {min} to {max}"))
+    }
+}
+
+fn switch(text: &str) -> Result<bool, &'static str> {
+    match text.to_ascii_lowercase().as_str() {
+        "on" | "true" | "yes" | "1" => Ok(true),
+        "off" | "false" | "no" | "0" => Ok(false),
+        _ => Err("give on or off"),
+    }
 }
 
 fn duration(text: &str) -> Result<Duration, &'static str> {
