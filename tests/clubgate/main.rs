@@ -6,7 +6,13 @@
 mod support;
 
 // Users, clubs and roles.
+mod access;
+mod commands;
+mod domain;
+mod generated;
 mod main_job;
+mod model;
+mod scene;
 
 // The policy.
 

@@ -1,0 +1,14 @@
+//! How users, clubs and roles behave under the built-in policy.
+
+mod app_roles;
+mod audit_entries;
+mod constraints;
+mod errors;
+mod last_admin;
+mod names;
+mod paging;
+mod private_clubs;
+mod rank;
+mod search;
+mod statements;
+mod updates;
