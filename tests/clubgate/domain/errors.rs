@@ -151,6 +151,7 @@ async fn what_makes_no_sense_is_refused_naming_the_field() {
         ("updateClub(id: $chess, input: { visibility: null }) { id }", "visibility"),
         ("updateClub(id: $chess, input: { joinPolicy: null }) { id }", "joinPolicy"),
         ("suspendUser(userId: $bob, until: $past) { id }", "until"),
+        (r#"suspendUser(userId: $bob, until: "tomorrow") { id }"#, "until"),
         ("assignRoles(userId: $bob, roles: []) { id }", "roles"),
         (
             r#"assignRoles(userId: $bob, roles: ["ADMIN"], startsAt: $later, expiresAt: $soon) { id }"#,
@@ -163,8 +164,6 @@ async fn what_makes_no_sense_is_refused_naming_the_field() {
     ] {
         assert_eq!(scene.cannot("root", mutation, "BAD_USER_INPUT").await["field"], field);
     }
-    let no_time = r#"suspendUser(userId: $bob, until: "tomorrow") { id }"#;
-    scene.cannot("root", no_time, "GRAPHQL_VALIDATION_FAILED").await;
     scene.cannot("root", "addClubMember(clubId: $chess, userId: $bob) { id }", "CONFLICT").await;
     scene.cannot("stan", "leaveClub(clubId: $chess)", "NOT_FOUND").await;
     scene.does("bob", "leaveClub(clubId: $chess)").await;

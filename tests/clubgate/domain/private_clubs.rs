@@ -15,7 +15,7 @@ const PATHS: [&str; 17] = [
     "mutation { joinClub(clubId: %) { id } }",
     r#"mutation { updateClub(id: %, input: { description: "New" }) { id } }"#,
     "mutation { addClubMember(clubId: %, userId: $stan) { id } }",
-    "mutation { updateClubMember(clubId: %, userId: $bob, input: { note: null }) { id } }",
+    "mutation { updateClubMember(clubId: %, userId: $bob, input: {}) { id } }",
     r#"mutation { assignClubRoles(clubId: %, userId: $bob, roles: ["TREASURER"]) { id } }"#,
     r#"mutation { revokeClubRoles(clubId: %, userId: $bob, roles: ["TREASURER"]) { id } }"#,
     r#"mutation { inviteToClub(clubId: %, email: "a@example.org") { token } }"#,

@@ -26,7 +26,7 @@ const MUTATIONS: [(usize, &str); 21] = [
     (2, "setRoleActive(userId: $user, role: $app_role, active: false) { id }"),
     (2, "setRoleActive(userId: $user, role: $app_role, active: true) { __typename }"),
     (3, "createClub(input: { name: $name, joinPolicy: OPEN }) { id }"),
-    (1, "updateClub(id: $club, input: { name: $name, visibility: PRIVATE }) { id }"),
+    (3, "updateClub(id: $club, input: { name: $name, visibility: PRIVATE }) { id }"),
     (1, "deleteClub(id: $club)"),
     (3, "joinClub(clubId: $club) { id }"),
     (3, "leaveClub(clubId: $club)"),
@@ -92,7 +92,7 @@ impl Run {
         for (name, values) in [
             ("app_role", "ADMIN,admin,ADMIN,MODERATOR,MODERATOR,SUSPENDED,USER,USER,s_self"),
             ("club_role", "ADMIN,admin,ADMIN,SECRETARY,SECRETARY,MODERATOR,MEMBER,MEMBER,S_USER"),
-            ("name", "Chess,CHESS ,Große Oper,grosse  oper,Go,Rowing,Darts"),
+            ("name", "Chess,CHESS ,Große Oper,grosse  oper,Go,Rowing,Darts,Judo,Polo,Choir"),
             ("email", "a@x.org,A@X.org,b@x.org, B@x.org,c@x.org,d@x.org,e@x.org,f@x.org"),
         ] {
             let value = self.random.choice(values.split(',').collect::<Vec<_>>()).unwrap();
