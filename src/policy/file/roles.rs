@@ -67,23 +67,33 @@ fn extend(source: &mut Source<'_>, item: Item<'_>, def: &mut RoleDef) {
 pub fn catalogue(source: &mut Source<'_>, definitions: Vec<RoleDef>) -> Catalogue {
     let (catalogue, mistakes) = Catalogue::recovering(definitions);
     mistakes.iter().for_each(|mistake| source.report(mistake));
-    let mut refuse = |role: &Role, message: &str| {
+    let refuse = |source: &mut Source<'_>, role: &Role, message: &str| {
         let mut mistake = Mistake::default();
         mistake.place = Some(role.to_string());
         mistake.message = message.to_owned();
         source.report(&mistake);
     };
     let set = |role: &Role| catalogue.set_of(role.scope(), role.name());
-    for role in [ADMIN, USER, CLUB_ADMIN, CLUB_MEMBER] {
-        if !(set(&role) & catalogue.blocking()).is_empty() {
-            refuse(&role, "this role must not block, nor imply a role that blocks");
+    // The fault lies with a role that the file defines, and that a blocked admin holds.
+    let blocked = catalogue.effective((set(&ADMIN) | set(&CLUB_ADMIN)) & catalogue.blocking());
+    for RoleDef { role, .. } in catalogue.roles() {
+        if source.defines(role) && !(set(role) & blocked & catalogue.blocking()).is_empty() {
+            refuse(
+                source,
+                role,
+                "admins hold this role, so it must not block, nor imply one that does",
+            );
         }
     }
     let overriding = catalogue.roles().iter().filter(|def| def.overrides).map(|def| set(&def.role));
     let ruling = overriding.chain([set(&CLUB_ADMIN)]).collect();
     for role in [USER, CLUB_MEMBER] {
         if !(catalogue.effective(set(&role)) & ruling).is_empty() {
-            refuse(&role, "everyone holds this role, so it must not make its holder an admin");
+            refuse(
+                source,
+                &role,
+                "everyone holds this role, so it must not make its holder an admin",
+            );
         }
     }
     catalogue

@@ -52,6 +52,10 @@ impl<'a> Source<'a> {
         self.places.entry(place.to_string()).or_default().push(span);
     }
 
+    pub fn defines(&self, place: impl ToString) -> bool {
+        self.places.contains_key(&place.to_string())
+    }
+
     /// Reports a mistake that the guard crate found, as near to its cause as can be told.
     pub fn report(&mut self, mistake: &Mistake) {
         let spans = mistake.place.as_ref().and_then(|place| self.places.get(place));
@@ -155,7 +159,10 @@ impl<'a> Source<'a> {
         name: &str,
         known: impl IntoIterator<Item = &'k str>,
     ) {
-        let (shown, near) = (name.escape_debug(), nearest(name, known).unwrap_or_default());
+        // By edits alone, `override` is nearer to `rule` than to `admin_override`.
+        let (longer, rest): (Vec<_>, Vec<_>) = known.into_iter().partition(|it| it.contains(name));
+        let near = nearest(name, longer).or_else(|| nearest(name, rest)).unwrap_or_default();
+        let shown = name.escape_debug();
         self.complain(at, format!("there is no {kind} `{shown}`; did you mean `{near}`?"));
     }
 }
