@@ -15,6 +15,7 @@ mod model;
 mod scene;
 
 // The policy.
+mod policy;
 
 // Identity.
 mod identity;
