@@ -131,8 +131,7 @@ fn looks_western(word: &str) -> bool {
         |c: &char| c.is_ascii() || is_letter(c) || "\u{A0}‘’“”«»–—…·´°ºª€£©®™".contains(*c);
     let is_stray_capital =
         |it: &[char]| it[0].is_lowercase() && is_letter(&it[1]) && it[1].is_uppercase();
-    chars.iter().all(is_usual)
-        && !chars.windows(2).any(is_stray_capital)
-        && !chars.windows(4).any(|run| run.iter().all(is_letter))
-        && !(chars.len() > 2 && chars.iter().all(is_letter))
+    let is_other_script = chars.windows(4).any(|run| run.iter().all(is_letter))
+        || (chars.len() > 2 && chars.iter().all(is_letter));
+    chars.iter().all(is_usual) && !chars.windows(2).any(is_stray_capital) && !is_other_script
 }
