@@ -81,7 +81,7 @@ impl Running {
         let authenticator = Authenticator::new(Issuers::new(&policy.issuers, variable)?);
         let documents = Documents::new(settings.limits, policy.catalogue().roles().len())?;
         let transport = Transport::parse(&settings.mail_url)?;
-        let pages = http::Pages::new(&settings, &policy, demo)?;
+        let pages = http::Pages::new(&settings, &policy)?;
         let listener = bind(settings.listen, "CLUBGATE_LISTEN (--listen)").await?;
         settings.listen = listener.local_addr()?;
         let metrics_listener = match settings.metrics_listen {

@@ -144,6 +144,11 @@ impl Demo {
         Ok(Self { people, club: chess })
     }
 
+    /// The plain member of Chess Club, whom the examples are about.
+    pub fn member(&self) -> Option<&Person> {
+        self.people.iter().find(|person| person.kind == "member")
+    }
+
     /// Who exists, and a request to try.
     pub fn welcome(&self, url: &str) -> String {
         let line = |person: &Person| format!("  {:<18} {}\n", person.email, person.about);
@@ -155,7 +160,7 @@ impl Demo {
              curl -s {url}/graphql -H 'Content-Type: application/json' -H 'Authorization: Bearer {}' \
              -d '{{\"query\":\"{query}\"}}'\n\n",
             self.people.iter().map(line).collect::<String>(),
-            self.people.first().map_or("", |member| &member.token),
+            self.member().map_or("", |member| &member.token),
         )
     }
 }

@@ -68,7 +68,7 @@ pub fn is_foreign(headers: &HeaderMap, settings: &ServerSettings) -> bool {
 }
 
 /// A proxy on this machine also connects from loopback, so any sign of one counts against it.
-fn is_on_loopback(headers: &HeaderMap, peer: IpAddr, settings: &ServerSettings) -> bool {
+pub fn is_on_loopback(headers: &HeaderMap, peer: IpAddr, settings: &ServerSettings) -> bool {
     let names_loopback = |host: &str| match host.parse::<SocketAddr>() {
         Ok(address) => address.ip().is_loopback(),
         Err(_) => format!("http://{host}").parse().is_ok_and(|url| is_loopback(&url)),

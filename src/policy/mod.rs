@@ -12,7 +12,7 @@ use std::path::Path;
 
 use clubgate_guard::{Actor, Catalogue, Check, Mistakes, Rule, Rules, S_NO_ONE, S_USER};
 pub use explain::{Explanation, Question, explain};
-pub use matrix::Matrix;
+pub use matrix::{Matrix, Row};
 pub use roles::Scope;
 pub use subject::Subject;
 

@@ -1,0 +1,22 @@
+//! Where the links in mail lead. Mail scanners open links, so opening one changes nothing: the
+//! page's script reads the token from the address, and sends it when the person submits the form.
+
+use super::page::{Page, Rendered};
+use crate::mail::Purpose;
+
+pub fn page(purpose: Purpose) -> Rendered {
+    let (title, form) = match purpose {
+        Purpose::Verification => ("Verify your email", include_str!("browser/verify-email.html")),
+        Purpose::Reset => ("Choose a new password", include_str!("browser/reset-password.html")),
+        Purpose::Invitation => ("You are invited", include_str!("browser/accept-invitation.html")),
+    };
+    let body = format!(
+        "<main>\n<h1>{title}</h1>\n<form id=\"{}\" method=\"post\">\n{form}</form>\n\
+         <p id=\"done\" role=\"status\"></p>\n<p id=\"failed\" role=\"alert\"></p>\n\
+         <noscript>This page needs JavaScript. Turn it on, and open the link again.</noscript>\n\
+         </main>\n",
+        purpose.name()
+    );
+    let (style, script) = (include_str!("browser/links.css"), include_str!("browser/links.js"));
+    Page { title, style, body: &body, script: Some(script), ..Page::default() }.render()
+}
