@@ -25,6 +25,8 @@ mod door;
 mod operations;
 
 // Pages and docs.
+mod documented_queries;
+mod pages;
 
 // Import and export.
 mod roster;
