@@ -1,0 +1,127 @@
+// Mail goes to a real SMTP server, and its links are opened in a browser.
+
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { text } from "node:stream/consumers";
+import { after, test } from "node:test";
+import { SMTPServer } from "smtp-server";
+import { launch, newPage } from "./support/browser.js";
+import { PASSWORD, eventually, serve } from "./support/clubgate.js";
+
+/** @type {Map<string, string>} the last mail to each address */
+const inboxes = new Map();
+const smtp = new SMTPServer({
+  disabledCommands: ["STARTTLS"],
+  disableReverseLookup: true,
+  allowInsecureAuth: true,
+  closeTimeout: 100,
+  onAuth({ username, password }, _, done) {
+    if (username === "clubgate" && password === "p@ss word") done(null, { user: username });
+    else done(new Error("wrong credentials"));
+  },
+  async onData(stream, { envelope }, done) {
+    inboxes.set(envelope.rcptTo[0].address, await text(stream));
+    done();
+  },
+});
+await once(smtp.listen(0, "127.0.0.1"), "listening");
+const { port } = /** @type {import("node:net").AddressInfo} */ (smtp.server.address());
+const server = await serve(["--mail-url", `smtp://clubgate:p%40ss%20word@127.0.0.1:${port}`]);
+const browser = await launch();
+after(async () => {
+  await browser.close();
+  await server.stop();
+  smtp.close();
+});
+
+/**
+ * Opens the link in the mail to an address.
+ * @param {import("node:test").TestContext} t
+ * @param {string} address
+ */
+async function openMail(t, address) {
+  const link = await eventually("the mail", () => inboxes.get(address)?.match(/http:\S+/)?.[0]);
+  const { page, complaints } = await newPage(browser, t);
+  await page.goto(link);
+  /** Fills in fields by label, submits, and returns what the page then says. */
+  const submit = async (/** @type {Record<string, string>} */ fields = {}) => {
+    for (const [label, value] of Object.entries(fields)) await page.getByLabel(label).fill(value);
+    await page.getByRole("button").click();
+    const said = await page.locator("#done:not(:empty), #failed:not(:empty)").innerText();
+    assert.deepEqual(complaints, []);
+    return said;
+  };
+  return { page, submit };
+}
+
+/**
+ * Founds a club, invites someone as its treasurer, and returns a reader of its roster.
+ * @param {string} founder
+ * @param {string} name
+ * @param {string} email
+ */
+async function invite(founder, name, email) {
+  const { token } = await server.signUp(founder);
+  const id = await server.found(token, name);
+  const to = `clubId: "${id}", email: "${email}", roles: ["TREASURER"]`;
+  await server.data(token, `mutation { inviteToClub(${to}) { token } }`);
+  const roster = `{ club(id: "${id}") { members { nodes { roles user { displayName } } } } }`;
+  return async () => (await server.data(token, roster)).club.members.nodes.slice(1);
+}
+
+test("the verification link works once, and only when its button is pressed", async (t) => {
+  const ann = await server.signUp("ann");
+  const isVerified = async () => (await server.data(ann.token, "{ me { verified } }")).me.verified;
+  await server.data(ann.token, "mutation { requestEmailVerification }");
+  const { page, submit } = await openMail(t, ann.email);
+  assert.equal(await isVerified(), false);
+
+  assert.match(await submit(), /Your email is verified/);
+  assert.equal(await isVerified(), true);
+  await page.reload();
+  assert.match(await submit(), /has been used/);
+});
+
+test("the reset link sets a password that was typed twice", async (t) => {
+  const { email } = await server.signUp("bob");
+  const signsIn = async (/** @type {string} */ password) => {
+    const query = `mutation { signIn(email: "${email}", password: "${password}") { expiresAt } }`;
+    return !(await server.ask(null, query)).errors;
+  };
+  await server.data(null, `mutation { requestPasswordReset(email: "${email}") }`);
+  const { submit } = await openMail(t, email);
+
+  assert.match(await submit({ "New password": "a new secret", again: "a new secrte" }), /differ/);
+  assert.equal(await signsIn(PASSWORD), true);
+  assert.match(await submit({ again: "a new secret" }), /Your password is set/);
+  assert.deepEqual([await signsIn(PASSWORD), await signsIn("a new secret")], [false, true]);
+});
+
+test("an invited newcomer makes an account and joins, and the club's name stays text", async (t) => {
+  const joined = await invite("cleo", "<b>Chess</b> & Co", "dan@example.org");
+  const { page, submit } = await openMail(t, "dan@example.org");
+  await page.getByLabel("I am new here").check();
+  assert.match(
+    await submit({ "Your name": "Dan", Email: "dan@example.org", Password: PASSWORD }),
+    /member of <b>Chess<\/b> & Co\./,
+  );
+  assert.deepEqual(await joined(), [{ roles: ["MEMBER", "TREASURER"], user: { displayName: "Dan" } }]);
+});
+
+test("an invited user joins with the right password only", async (t) => {
+  const { email } = await server.signUp("eve");
+  const joined = await invite("finn", "Rowing", email);
+  const { submit } = await openMail(t, email);
+
+  assert.match(await submit({ Email: email, Password: "not the password" }), /password/);
+  assert.deepEqual(await joined(), []);
+  assert.match(await submit({ Password: PASSWORD }), /member of Rowing/);
+  assert.deepEqual(await joined(), [{ roles: ["MEMBER", "TREASURER"], user: { displayName: "eve" } }]);
+});
+
+test("a link that lost its token says so, and offers no form", async (t) => {
+  const { page } = await newPage(browser, t);
+  await page.goto(`${server.url}/reset-password`);
+  assert.match(await page.getByRole("alert").innerText(), /incomplete/);
+  assert.equal(await page.getByRole("button").count(), 0);
+});
