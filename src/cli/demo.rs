@@ -129,12 +129,15 @@ impl Demo {
             (supper, cleo, "MEMBER"),
         ] {
             members::add(seat(club, person).await?, &[role.to_owned()]).await?;
+        }
+        // Every member of Chess Club has every detail, so that a null there always means "hidden".
+        for person in [cleo, tess, sam, milo] {
             let patch = MemberPatch {
                 contact_email: given(person.email.replace('@', ".club@")),
                 dues_paid_until: given(crate::clock::Time::from_seconds(now.seconds()) + 90 * DAY),
                 note: given("Has offered to help at the open evening."),
             };
-            members::update(seat(club, person).await?, patch).await?;
+            members::update(seat(chess, person).await?, patch).await?;
         }
         let lapsed = Window {
             expires_at: Some(crate::clock::Time::from_seconds(now.seconds()) - DAY),

@@ -90,7 +90,13 @@ test("every example tab works as it is, the subscription too", async (t) => {
   ]);
 
   await other.tab("ClubEvents");
+  const subscribed = new Promise((resolve) =>
+    second.page.on("websocket", (socket) =>
+      socket.on("framesent", ({ payload }) => payload.includes("clubEvents") && resolve(true)),
+    ),
+  );
   await other.run();
+  await subscribed;
   await one.run();
   assert.equal((await one.response("data")).data.club.name, "Chess Club");
   await one.tab("CreateClub");
