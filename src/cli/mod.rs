@@ -2,6 +2,7 @@
 
 pub mod accounts;
 mod demo;
+mod log;
 mod roster;
 mod serve;
 

@@ -1,15 +1,10 @@
-//! `serve`: logging, signals, and the demo's throwaway database.
+//! `serve`: signals, and the demo's throwaway database.
 
-use std::io::IsTerminal;
-
-use tracing::Level;
-use tracing_subscriber::{Layer, filter::Targets, layer::SubscriberExt, util::SubscriberInitExt};
-
-use super::print;
+use super::{log::Log, print};
 use crate::{
     error::Failure,
     service::Running,
-    settings::{LogFormat, ServerSettings, Settings},
+    settings::{ServerSettings, Settings},
 };
 
 pub async fn run(
@@ -17,7 +12,7 @@ pub async fn run(
     settings: ServerSettings,
     demo: bool,
 ) -> Result<(), Failure> {
-    start_logging(&settings);
+    let _log = Log::start(&settings)?;
     // Removed when it is dropped.
     let mut folder = None;
     if demo {
@@ -43,22 +38,6 @@ pub async fn run(
     tracing::info!("shutting down");
     running.stop().await;
     Ok(())
-}
-
-/// Other crates log warnings only: at finer levels they would write out statements and frames.
-fn start_logging(settings: &ServerSettings) {
-    let level = settings.log_level;
-    let filter = Targets::new().with_default(level.min(Level::WARN)).with_target("clubgate", level);
-    let layer = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false);
-    let layer = match settings.log_format {
-        LogFormat::Text => layer.with_ansi(std::io::stderr().is_terminal()).boxed(),
-        LogFormat::Json => layer.json().flatten_event(true).boxed(),
-    };
-    tracing_subscriber::registry().with(layer).with(filter).init();
-    std::panic::set_hook(Box::new(|panic| {
-        // Its message could quote what a client sent.
-        tracing::error!(at = panic.location().map(ToString::to_string), "a panic");
-    }));
 }
 
 #[cfg(unix)]
