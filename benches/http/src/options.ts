@@ -4,7 +4,7 @@ import { parseArgs } from "node:util";
 import { benchPath } from "./paths.js";
 
 const SERVERS = ["clubgate", "mercurius", "nestjs"] as const;
-const WORKLOADS = ["me", "roster", "clubs", "write"] as const;
+const WORKLOADS = ["me", "roster", "rosters", "clubs", "write"] as const;
 const SECTIONS = ["compare", "sqlite", "scaling"] as const;
 const ENGINES = ["postgres", "sqlite"] as const;
 

@@ -1,7 +1,7 @@
-/** The four workloads: their documents, and who sends them. */
+/** The workloads: their documents, and who sends them. */
 
 import type { Call, Operation } from "./client.js";
-import { CLUB, FOUNDERS, id, PLAIN_MEMBERS, plainMemberOf, STANDARD, USER } from "./data/population.js";
+import { CLUB, FOUNDERS, id, PLAIN_MEMBERS, plainMemberOf, range, SPREAD, STANDARD, USER } from "./data/population.js";
 import type { WorkloadName } from "./options.js";
 import { token } from "./tokens.js";
 
@@ -70,6 +70,8 @@ export function workload(name: WorkloadName, clubCount = STANDARD): Workload {
       return { calls: FOUNDERS.map((user) => by(user, me)) };
     case "roster":
       return { calls: PLAIN_MEMBERS.map((user) => by(user, roster())) };
+    case "rosters":
+      return { calls: range(0, SPREAD.count).map((n) => by(SPREAD.firstUser + n, roster(SPREAD.firstClub + n))) };
     case "clubs":
       return { calls: [by(USER.browser, clubs)] };
     case "write":

@@ -21,6 +21,9 @@ export const CLUB = {
 /** `count` of the roster's members, who have sessions. The first few hold the grants named in `USER`. */
 export const ROSTER = { first: 2000, step: 79, count: 88 } as const;
 
+/** Clubs with 100 members each. Club `firstClub + n` has the plain member `firstUser + n`. */
+export const SPREAD = { firstClub: 600, firstUser: 7000, count: 100 } as const;
+
 export const rosterMember = (index: number): number => ROSTER.first + index * ROSTER.step;
 
 export const USER = {

@@ -2,7 +2,7 @@
 
 import type { Engine } from "../options.js";
 import type { Database } from "./database.js";
-import { CLUB, type IdKind, ROSTER, USER, USERS_PER_CLUB } from "./population.js";
+import { CLUB, type IdKind, ROSTER, SPREAD, USER, USERS_PER_CLUB } from "./population.js";
 
 type Expression = string | number;
 type IdSql = (kind: IdKind, n: Expression) => string;
@@ -77,6 +77,11 @@ function cast(id: IdSql): string[] {
     [1, CLUB.small, USER.inThreeClubs],
     [1, CLUB.roster, USER.inThousandClubs],
     [998, "3000 + n", USER.inThousandClubs],
+    [
+      SPREAD.count * (100 - USERS_PER_CLUB),
+      `${SPREAD.firstClub} + n % ${SPREAD.count}`,
+      `${SPREAD.firstUser} + n % ${SPREAD.count} + n / ${SPREAD.count} * 1000`,
+    ],
   ];
   const appGrants = [
     [USER.admin, "ADMIN", WINDOW.standing],

@@ -15,6 +15,7 @@ const COLOURS: Record<ServerName, string> = { clubgate: "#1f6feb", mercurius: "#
 const WORKLOAD_TITLES: Record<WorkloadName, string> = {
   me: "The caller's own account",
   roster: "A roster of 100",
+  rosters: "100 different rosters",
   clubs: "20 clubs with their members",
   write: "Create a club and assign a role",
 };
