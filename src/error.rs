@@ -1,9 +1,10 @@
 //! Everything that can go wrong, and what a client or an operator is told about it.
 
-use std::{borrow::Cow, fmt, sync::Arc};
+use std::{borrow::Cow, fmt, panic::AssertUnwindSafe, sync::Arc};
 
 use async_graphql::{ErrorExtensionValues, Pos, ServerError};
 use clubgate_guard::Denial;
+use futures_util::FutureExt;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -165,5 +166,22 @@ impl From<Error> for Failure {
 impl From<std::io::Error> for Failure {
     fn from(error: std::io::Error) -> Self {
         Self(error.to_string())
+    }
+}
+
+/// A panic fails this request only.
+pub async fn contained<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    AssertUnwindSafe(work).catch_unwind().await.unwrap_or_else(|_| Err(Error::internal("a panic")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_panic_becomes_an_internal_error() {
+        let panicked = contained::<()>(async { panic!("in a resolver") }).await;
+        assert_eq!(panicked.unwrap_err().code(), "INTERNAL_SERVER_ERROR");
+        assert_eq!(contained(async { Ok(7) }).await.unwrap(), 7);
     }
 }

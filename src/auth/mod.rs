@@ -3,6 +3,7 @@
 mod issuers;
 mod keys;
 mod passwords;
+mod roll_call;
 pub mod secret;
 mod throttle;
 mod viewer;
@@ -17,6 +18,7 @@ use quick_cache::sync::Cache;
 pub use throttle::Throttles;
 pub use viewer::{Credential, Rejection, Viewer};
 
+use self::roll_call::RollCall;
 use crate::{app::App, error::Result, ops, read::Source};
 
 const MAX_TOKEN_BYTES: usize = 16 * 1024;
@@ -35,11 +37,12 @@ pub struct Authenticator {
     issuers: Issuers,
     /// Own tokens whose signature is good. Their session and expiry are still checked each time.
     verified: Cache<String, Credential>,
+    roll_call: RollCall,
 }
 
 impl Authenticator {
     pub fn new(issuers: Issuers) -> Self {
-        Self { issuers, verified: Cache::new(4096) }
+        Self { issuers, verified: Cache::new(4096), roll_call: RollCall::default() }
     }
 
     /// The caller as of now, in one statement.
@@ -54,7 +57,17 @@ impl Authenticator {
                 _ => Rejection::invalid("it must be sent as `Bearer TOKEN`").into(),
             },
         };
-        let viewer = Viewer::load(app, Source::Pool, credential).await?;
+        // The common case shares its statement. Any other goes on to find out what is wrong.
+        if let Credential::Token { user, session, expires_at } = credential
+            && app.clock.now() < expires_at
+            && let Some((found, session_ends)) = self.roll_call.find(app, session).await?
+            && let now = app.clock.now()
+            && found.id == user
+            && now < session_ends
+        {
+            return Ok(Viewer::signed_in(app, credential, found, Some(session), now));
+        }
+        let viewer = Box::pin(Viewer::load(app, Source::Pool, credential)).await?;
         match &viewer.credential {
             Credential::Outside(outsider)
                 if viewer.rejection == Some(Rejection::USER_NOT_FOUND) =>

@@ -141,15 +141,25 @@ impl Viewer {
             return Ok(Self::anonymous(app, credential, rejection));
         };
         let mut row = row.columns();
-        let mut user = user_from(&mut row, |_| false)?;
+        let user = user_from(&mut row, |_| false)?;
         let session: Option<Uuid> = row.take()?;
         if session.is_none() && matches!(credential, Credential::Token { .. }) {
             return Ok(Self::anonymous(app, credential, Rejection::SESSION_ENDED));
         }
+        Ok(Self::signed_in(app, credential, user, session, now))
+    }
+
+    pub(super) fn signed_in(
+        app: &App,
+        credential: Credential,
+        mut user: User,
+        session: Option<Uuid>,
+        now: Time,
+    ) -> Self {
         user.ties.own = true;
         credential.add_claims_to(&mut user);
         let actor = Arc::new(app.policy.catalogue().actor(caller(&user, now)));
-        Ok(Self { actor, user: Some(Arc::new(user)), session, rejection: None, credential, now })
+        Self { actor, user: Some(Arc::new(user)), session, rejection: None, credential, now }
     }
 
     fn anonymous(app: &App, credential: Credential, rejection: Rejection) -> Self {

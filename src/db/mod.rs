@@ -9,6 +9,7 @@ mod bulk;
 mod migrate;
 mod pool;
 mod row;
+mod shared;
 mod sql;
 mod transaction;
 
@@ -26,6 +27,7 @@ pub use transaction::{Lock, Tx};
 use self::{
     address::Address,
     pool::{Pool, Tally},
+    shared::Shared,
 };
 use crate::error::{Error, Failure, Result};
 
@@ -44,6 +46,7 @@ pub struct Db {
     /// On SQLite, one connection, so that writers queue here and never find the file locked.
     writers: Pool,
     tally: Arc<Tally>,
+    shared: Shared<Vec<Row>>,
 }
 
 impl Db {
@@ -61,7 +64,7 @@ impl Db {
         let pool = |size| Pool::new(address.clone(), size, patience, tally.clone());
         let readers = pool(size)?;
         let writers = if backend == DbBackend::Postgres { readers.clone() } else { pool(1)? };
-        Ok(Self { backend, readers, writers, tally })
+        Ok(Self { backend, readers, writers, tally, shared: Shared::new() })
     }
 
     pub fn sql(&self) -> Sql {
@@ -78,6 +81,18 @@ impl Db {
         self.readers.lease(deadline).await?.fetch(sql, deadline).await
     }
 
+    /// Like [`fetch`](Self::fetch), for a list that many may be reading at once.
+    pub async fn fetch_shared(&self, sql: Sql) -> Result<Arc<Vec<Row>>> {
+        let key = sql.identity();
+        let deadline = self.readers.deadline();
+        let work = async { self.readers.lease(deadline).await?.fetch(sql, deadline).await };
+        match self.backend {
+            DbBackend::Postgres => self.shared.run(key.into(), work).await,
+            // Reading a SQLite value can convert it in place, so two threads must not share one.
+            _ => work.await.map(Arc::new),
+        }
+    }
+
     pub async fn find<E: EntityTrait>(&self, select: &Select<E>) -> Result<Option<E::Model>> {
         let sql = self.build(select.as_query());
         self.fetch(sql).await?.pop().map(Row::model).transpose()
@@ -91,6 +106,11 @@ impl Db {
 
     pub async fn begin(&self, lock: Lock) -> Result<Tx> {
         Tx::begin(&self.writers, self.backend, lock).await
+    }
+
+    /// How long a statement may take, the wait for a connection included.
+    pub fn patience(&self) -> Duration {
+        self.readers.patience()
     }
 
     /// How many statements have run.

@@ -98,9 +98,13 @@ impl Pool {
         pool.map(Self).map_err(|error| Failure(error.to_string()))
     }
 
+    pub fn patience(&self) -> Duration {
+        self.0.manager().patience
+    }
+
     /// When to give up on a statement that starts now.
     pub fn deadline(&self) -> Instant {
-        Instant::now() + self.0.manager().patience
+        Instant::now() + self.patience()
     }
 
     pub async fn lease(&self, deadline: Instant) -> Result<Lease> {

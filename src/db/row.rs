@@ -45,6 +45,14 @@ impl<'r> Columns<'r> {
         })
     }
 
+    /// A nullable column that the statement has only if it was `selected`.
+    pub fn take_if<T: Decode<'r, Postgres> + Decode<'r, Sqlite>>(
+        &mut self,
+        selected: bool,
+    ) -> Result<Option<T>> {
+        if selected { self.take() } else { Ok(None) }
+    }
+
     pub fn time(&mut self) -> Result<Time> {
         self.take().map(Time)
     }

@@ -90,7 +90,12 @@ impl Sql {
         }
     }
 
-    fn is_postgres(&self) -> bool {
+    /// Equal only for the same text with the same parameters.
+    pub(super) fn identity(&self) -> String {
+        format!("{}\0{:?}", self.text, self.values)
+    }
+
+    pub fn is_postgres(&self) -> bool {
         self.backend == DbBackend::Postgres
     }
 

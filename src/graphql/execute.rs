@@ -1,12 +1,9 @@
 //! Runs a plan as its caller.
 
-use std::{
-    panic::AssertUnwindSafe,
-    sync::{Arc, atomic::Ordering},
-};
+use std::sync::{Arc, atomic::Ordering};
 
 use async_graphql::{PathSegment, Request, Response, Value};
-use futures_util::{FutureExt, StreamExt};
+use futures_util::StreamExt;
 use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
 
@@ -15,7 +12,7 @@ use super::{
 };
 use crate::{
     audit::Entry,
-    error::{Error, Result},
+    error::{Error, Result, contained},
     service::{RequestId, Service},
 };
 
@@ -59,11 +56,6 @@ impl Run {
         self.visit.access.annotate(&mut response);
         Reply { response, has_run: true }
     }
-}
-
-/// A panic fails this request only.
-async fn contained<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
-    AssertUnwindSafe(work).catch_unwind().await.unwrap_or_else(|_| Err(Error::internal("a panic")))
 }
 
 /// Runs a query or a mutation.
@@ -113,17 +105,5 @@ pub async fn subscribe(
     });
     if let Err(error) = work.await {
         drop(replies.send(Reply::from(error).settle(service, id)).await);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[tokio::test]
-    async fn a_panic_becomes_an_internal_error() {
-        let panicked = contained::<()>(async { panic!("in a resolver") }).await;
-        assert_eq!(panicked.unwrap_err().code(), "INTERNAL_SERVER_ERROR");
-        assert_eq!(contained(async { Ok(7) }).await.unwrap(), 7);
     }
 }

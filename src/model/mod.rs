@@ -65,6 +65,7 @@ pub struct Member {
     pub id: Uuid,
     pub club_id: Uuid,
     pub user_id: Uuid,
+    /// In a list, this and the next two are read only if they were asked for, as are the grants.
     pub contact_email: Option<String>,
     pub dues_paid_until: Option<Time>,
     pub note: Option<String>,

@@ -1,7 +1,6 @@
 //! Pending invitations.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use uuid::Uuid;
 
 use super::{

@@ -1,8 +1,9 @@
 //! Members of clubs.
 
-use std::{collections::HashMap, sync::Arc};
+use std::sync::Arc;
 
 use clubgate_guard::RoleSet;
+use foldhash::HashMap;
 use uuid::Uuid;
 
 use super::{
@@ -25,27 +26,37 @@ const LINKS: Links =
 /// What to read along with each member.
 #[derive(Clone, Copy, Default)]
 pub struct Extras {
+    /// The contact address, the dues and the note.
+    pub details: bool,
     pub grants: bool,
     pub user: bool,
     pub user_grants: bool,
 }
 
 impl Extras {
-    pub const ALL: Self = Self { grants: true, user: true, user_grants: true };
+    pub const ALL: Self = Self { details: true, grants: true, user: true, user_grants: true };
 
-    /// The columns, and the join that they need.
-    fn select(self, sql: &Sql) -> (String, String) {
-        let mut columns = "m.id, m.club_id, m.user_id, m.created_by, m.contact_email, \
-                           m.dues_paid_until, m.note, m.joined_at"
-            .to_owned();
-        if self.grants {
-            columns = format!("{columns}, {}", club_grants("m"));
+    /// The columns, and the joins that they need. `by_club` says that `wanted` has club ids.
+    fn select(self, sql: &Sql, by_club: bool) -> (String, String) {
+        let mut columns = "m.id, m.club_id, m.user_id, m.created_by, m.joined_at".to_owned();
+        let mut joins = String::new();
+        if self.details {
+            columns += ", m.contact_email, m.dues_paid_until, m.note";
         }
-        if !self.user {
-            return (columns, String::new());
+        if self.grants && by_club && sql.is_postgres() {
+            // Most members have no grant. One short look at the club's spares a lookup for each.
+            joins += "CROSS JOIN LATERAL (SELECT array(SELECT user_id FROM club_grants \
+                      WHERE club_id = wanted.id LIMIT 32) ids OFFSET 0) holders ";
+            let may_hold = "m.user_id = ANY (holders.ids) OR cardinality(holders.ids) = 32";
+            columns += &format!(", CASE WHEN {may_hold} THEN {} END", club_grants("m"));
+        } else if self.grants {
+            columns += &format!(", {}", club_grants("m"));
         }
-        let join = sql.join_one("users", "u", "u.id = m.user_id");
-        (format!("{columns}, {}", user_columns(self.user_grants)), join)
+        if self.user {
+            joins += &sql.join_one("users", "u", "u.id = m.user_id");
+            columns += &format!(", {}", user_columns(self.user_grants));
+        }
+        (columns, joins)
     }
 }
 
@@ -58,7 +69,7 @@ impl Reader<'_> {
     pub async fn member_in_each(&self, clubs: &[&Club], user: Uuid) -> Result<Vec<Member>> {
         let (ids, roles) = roles_by_club(clubs);
         let mut sql = self.app.db.sql();
-        let (columns, joins) = Extras::ALL.select(&sql);
+        let (columns, joins) = Extras::ALL.select(&sql, false);
         let (wanted, user) = (sql.wanted(&ids), sql.bind(user));
         let join =
             sql.join_one("members", "m", &format!("m.club_id = wanted.id AND m.user_id = {user}"));
@@ -82,7 +93,7 @@ impl Reader<'_> {
             let position = position(&member);
             Ok((member.club_id, member, position))
         };
-        self.pages(BY_AGE, &ids, paging, filter, |sql| extras.select(sql), read).await
+        self.pages(BY_AGE, &ids, paging, filter, |sql| extras.select(sql, true), read).await
     }
 
     /// A page of each user's memberships, in the clubs that the viewer can list.
@@ -102,7 +113,7 @@ impl Reader<'_> {
             format!("m.user_id = wanted.id AND {readable}{in_sight}")
         };
         let select = |sql: &mut Sql| {
-            let (columns, joins) = extras.select(sql);
+            let (columns, joins) = extras.select(sql, false);
             (format!("{columns}, {}", self.viewer_grants(sql, "m.club_id")), joins)
         };
         let unknown = RolesByClub::default();
@@ -135,11 +146,11 @@ impl Reader<'_> {
                 created: row.take::<Option<Uuid>>()?.is_some_and(|id| self.viewer.is(id)),
                 club: roles.get(&club_id).copied().unwrap_or_default(),
             },
-            contact_email: row.take()?,
-            dues_paid_until: row.take::<Option<i64>>()?.map(Time),
-            note: row.take()?,
             joined_at: row.time()?,
-            grants: if extras.grants { Grants::parse(row.take()?)? } else { Grants::default() },
+            contact_email: row.take_if(extras.details)?,
+            dues_paid_until: row.take_if(extras.details)?.map(Time),
+            note: row.take_if(extras.details)?,
+            grants: Grants::parse(row.take_if(extras.grants)?)?,
             user: if extras.user { Some(Arc::new(self.user_from(row)?)) } else { None },
         })
     }
@@ -150,7 +161,7 @@ fn position(member: &Member) -> Position {
 }
 
 /// The viewer's roles in each club.
-pub(super) type RolesByClub = foldhash::HashMap<Uuid, RoleSet>;
+pub(super) type RolesByClub = HashMap<Uuid, RoleSet>;
 
 /// The clubs' ids, each once, and the viewer's roles in them.
 pub(super) fn roles_by_club(clubs: &[&Club]) -> (Vec<Uuid>, RolesByClub) {

@@ -11,6 +11,8 @@ mod members;
 mod paging;
 mod users;
 
+use std::sync::Arc;
+
 pub use audit::AuditFilter;
 pub use members::Extras;
 pub use paging::{Key, Page, Paging, Position};
@@ -58,10 +60,14 @@ impl Reader<'_> {
         mut read: impl FnMut(&mut Columns<'_>) -> Result<T>,
     ) -> Result<Vec<T>> {
         let rows = self.source.fetch(self.app, sql).await?;
-        let mut all = Vec::with_capacity(rows.len());
-        for row in &rows {
-            all.push(read(&mut row.columns())?);
+        rows.iter().map(|row| read(&mut row.columns())).collect()
+    }
+
+    /// The rows of a list, which other requests may be reading at the same moment.
+    async fn list_rows(&self, sql: Sql) -> Result<Arc<Vec<Row>>> {
+        match self.source {
+            Source::Pool => self.app.db.fetch_shared(sql).await,
+            Source::Transaction(tx) => tx.fetch(sql).await.map(Arc::new),
         }
-        Ok(all)
     }
 }

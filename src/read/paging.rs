@@ -1,7 +1,8 @@
 //! Keyset paging: a page costs the same wherever it lies.
 
-use std::collections::HashMap;
+use std::sync::Arc;
 
+use foldhash::HashMap;
 use uuid::Uuid;
 
 use super::Reader;
@@ -29,7 +30,7 @@ pub struct Paging {
 }
 
 pub struct Page<T> {
-    pub items: Vec<(T, Position)>,
+    pub items: Vec<(Arc<T>, Position)>,
     pub has_more: bool,
     /// Zero unless it was wanted.
     pub total: i64,
@@ -66,7 +67,7 @@ impl List {
 }
 
 impl<T> Page<T> {
-    fn of(mut items: Vec<(T, Position)>, total: i64, paging: &Paging) -> Self {
+    fn of(mut items: Vec<(Arc<T>, Position)>, total: i64, paging: &Paging) -> Self {
         let has_more = items.len() > paging.first;
         items.truncate(paging.first);
         Self { items, has_more, total }
@@ -81,7 +82,7 @@ impl Reader<'_> {
         paging: &Paging,
         filter: impl Fn(&mut Sql) -> String,
         columns: impl FnOnce(&mut Sql) -> String,
-        read: impl FnMut(&mut Columns<'_>) -> Result<(T, Position)>,
+        mut read: impl FnMut(&mut Columns<'_>) -> Result<(T, Position)>,
     ) -> Result<Page<T>> {
         let List { table, alias, .. } = list;
         let (mut items, mut total) = (Vec::new(), None);
@@ -90,7 +91,10 @@ impl Reader<'_> {
             let (columns, filter) = (columns(&mut sql), filter(&mut sql));
             let selection = list.selection(&mut sql, &filter, paging);
             let sql = sql.text(format!("SELECT {columns} FROM {table} {alias} {selection}"));
-            items = self.rows(sql, read).await?;
+            for row in self.list_rows(sql).await?.iter() {
+                let (item, position) = read(&mut row.columns())?;
+                items.push((Arc::new(item), position));
+            }
         }
         if paging.wants_total {
             let mut sql = self.app.db.sql();
@@ -110,10 +114,12 @@ impl Reader<'_> {
         paging: &Paging,
         filter: impl Fn(&mut Sql) -> String,
         select: impl FnOnce(&mut Sql) -> (String, String),
-        read: impl FnMut(&mut Columns<'_>) -> Result<(Uuid, T, Position)>,
+        mut read: impl FnMut(&mut Columns<'_>) -> Result<(Uuid, T, Position)>,
     ) -> Result<HashMap<Uuid, Page<T>>> {
         let mut found: HashMap<_, Vec<_>> = parents.iter().map(|id| (*id, Vec::new())).collect();
-        let parents: Vec<_> = found.keys().copied().collect();
+        let mut parents: Vec<_> = found.keys().copied().collect();
+        // Equal requests then make equal statements.
+        parents.sort_unstable();
         if paging.wants_rows && !parents.is_empty() {
             let mut sql = self.app.db.sql();
             let ((columns, joins), filter) = (select(&mut sql), filter(&mut sql));
@@ -121,21 +127,16 @@ impl Reader<'_> {
             let (wanted, each) =
                 (sql.wanted(&parents), sql.join_each(list.table, list.alias, &selection));
             let sql = sql.text(format!("SELECT {columns} FROM {wanted} {each} {joins}"));
-            let mut rows = self.rows(sql, read).await?.into_iter().peekable();
-            while let Some((parent, item, position)) = rows.next() {
-                let items = found.entry(parent).or_default();
-                items.reserve(rows.len().min(paging.first) + 1);
-                items.push((item, position));
-                while let Some((_, item, position)) = rows.next_if(|next| next.0 == parent) {
-                    items.push((item, position));
-                }
+            for row in self.list_rows(sql).await?.iter() {
+                let (parent, item, position) = read(&mut row.columns())?;
+                found.entry(parent).or_default().push((Arc::new(item), position));
             }
         }
         let totals = match paging.wants_total {
             true => self.counts(list, &parents, filter).await?,
-            false => HashMap::new(),
+            false => HashMap::default(),
         };
-        let page = |(parent, mut items): (Uuid, Vec<(T, Position)>)| {
+        let page = |(parent, mut items): (Uuid, Vec<(Arc<T>, Position)>)| {
             items.sort_unstable_by(|a, b| a.1.cmp(&b.1));
             (parent, Page::of(items, totals.get(&parent).copied().unwrap_or(0), paging))
         };
@@ -150,7 +151,7 @@ impl Reader<'_> {
         filter: impl Fn(&mut Sql) -> String,
     ) -> Result<HashMap<Uuid, i64>> {
         if parents.is_empty() {
-            return Ok(HashMap::new());
+            return Ok(HashMap::default());
         }
         let mut sql = self.app.db.sql();
         let (filter, wanted) = (filter(&mut sql), sql.wanted(parents));

@@ -1,9 +1,10 @@
 //! Relay connections, and their cursors.
 
-use std::{collections::HashMap, sync::Arc};
+use std::sync::Arc;
 
 use async_graphql::{Context, SimpleObject, parser::types::Field};
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
+use foldhash::HashMap;
 use uuid::Uuid;
 
 use super::Node;
@@ -114,8 +115,7 @@ impl PageRequest {
     fn list_all<T>(&self, mut pages: Vec<Page<T>>) -> Vec<Arc<Listing<T>>> {
         let counts: Vec<_> = pages.iter().map(|page| page.items.len()).collect();
         let items = pages.iter_mut().flat_map(|page| page.items.drain(..));
-        let (rows, positions): (Vec<_>, Vec<_>) =
-            items.map(|(row, at)| (Arc::new(row), at)).unzip();
+        let (rows, positions): (Vec<_>, Vec<_>) = items.unzip();
         let mut items = Node::siblings_of(rows).zip(positions);
         let listing = |(page, count): (Page<T>, usize)| {
             Arc::new(Listing {
@@ -159,23 +159,23 @@ macro_rules! connection {
         #[async_graphql::Object]
         impl $connection {
             /// The items of this page.
-            async fn nodes(&self) -> $crate::graphql::resolve::Many<$node> {
+            fn nodes(&self) -> $crate::graphql::resolve::Many<$node> {
                 self.0.items.iter().map(|(node, _)| $node(node.clone())).collect()
             }
 
             /// The items of this page, each with its cursor.
-            async fn edges(&self) -> $crate::graphql::resolve::Many<$edge> {
+            fn edges(&self) -> $crate::graphql::resolve::Many<$edge> {
                 self.0.items.iter().map(|(node, at)| $edge(node.clone(), self.0.cursor(at))).collect()
             }
 
             /// Where this page lies in the list.
-            async fn page_info(&self) -> $crate::graphql::resolve::One<$crate::graphql::resolve::PageInfo> {
+            fn page_info(&self) -> $crate::graphql::resolve::One<$crate::graphql::resolve::PageInfo> {
                 $crate::graphql::resolve::One(self.0.page_info())
             }
 
             $(
                 /// How many items the caller would see on all the pages.
-                async fn $count(&self) -> i64 {
+                fn $count(&self) -> i64 {
                     self.0.total
                 }
             )?
@@ -187,12 +187,12 @@ macro_rules! connection {
         #[async_graphql::Object]
         impl $edge {
             /// The item.
-            async fn node(&self) -> $crate::graphql::resolve::One<$node> {
+            fn node(&self) -> $crate::graphql::resolve::One<$node> {
                 $crate::graphql::resolve::One($node(self.0.clone()))
             }
 
             /// Give this as `after` for the items that follow.
-            async fn cursor(&self) -> &str {
+            fn cursor(&self) -> &str {
                 &self.1
             }
         }

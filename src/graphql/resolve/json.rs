@@ -56,7 +56,7 @@ fn write<'a, T: ContainerType>(
         let visit = Visit::of(ctx);
         let limits = &visit.service.settings.limits;
         let set = &ctx.item.node;
-        let mut json = Vec::with_capacity((objects.len() * set.items.len() * 48).min(1 << 16) + 2);
+        let mut json = Vec::with_capacity((objects.len() * set.items.len() * 64).min(1 << 16) + 2);
         json.extend(is_list.then_some(b'['));
         for (position, object) in objects.iter().enumerate() {
             json.extend((position > 0).then_some(b','));

@@ -5,12 +5,12 @@
 
 use std::{
     any::Any,
-    collections::HashMap,
     ops::Deref,
     sync::{Arc, Mutex, PoisonError},
 };
 
 use async_graphql::Context;
+use foldhash::HashMap;
 use uuid::Uuid;
 
 use crate::error::Result;

@@ -21,17 +21,17 @@ pub struct Explanation(policy::Explanation);
 #[Object]
 impl Explanation {
     /// Whether the user would be let through.
-    async fn allowed(&self) -> bool {
+    fn allowed(&self) -> bool {
         self.0.allowed
     }
 
     /// The rule in force.
-    async fn rule(&self) -> &str {
+    fn rule(&self) -> &str {
         &self.0.rule
     }
 
     /// The reasons, in plain words.
-    async fn reasons(&self) -> Names {
+    fn reasons(&self) -> Names {
         Names::of(&self.0.reasons)
     }
 }

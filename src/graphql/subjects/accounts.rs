@@ -55,22 +55,22 @@ impl AuthPayload {
 #[Object]
 impl AuthPayload {
     /// Send it as `Authorization: Bearer TOKEN`.
-    async fn access_token(&self) -> &str {
+    fn access_token(&self) -> &str {
         &self.tokens.access
     }
 
     /// Give it to `refreshToken`, once, for the next pair.
-    async fn refresh_token(&self) -> &str {
+    fn refresh_token(&self) -> &str {
         &self.tokens.refresh
     }
 
     /// When the access token expires.
-    async fn expires_at(&self) -> Time {
+    fn expires_at(&self) -> Time {
         self.tokens.expires_at
     }
 
     /// The user who is signed in.
-    async fn user(&self) -> One<User> {
+    fn user(&self) -> One<User> {
         User::alone(self.user.clone())
     }
 }

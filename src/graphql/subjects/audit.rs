@@ -27,47 +27,47 @@ connection!(AuditEntryConnection, AuditEntryEdge, AuditEntry, audit_entry::Model
 #[Object]
 impl AuditEntry {
     /// The entry's id.
-    async fn id(&self) -> Id {
+    fn id(&self) -> Id {
         Id(self.0.id)
     }
 
     /// When it happened.
-    async fn at(&self) -> Time {
+    fn at(&self) -> Time {
         Time(self.0.at)
     }
 
     /// The schema coordinate, or the command's name.
-    async fn action(&self) -> &str {
+    fn action(&self) -> &str {
         &self.0.action
     }
 
     /// False for a denial.
-    async fn allowed(&self) -> bool {
+    fn allowed(&self) -> bool {
         self.0.allowed
     }
 
     /// Who did it. Null for a command.
-    async fn actor_id(&self) -> Option<Id> {
+    fn actor_id(&self) -> Option<Id> {
         self.0.actor_id.map(Id)
     }
 
     /// The user that it was done to.
-    async fn target_user_id(&self) -> Option<Id> {
+    fn target_user_id(&self) -> Option<Id> {
         self.0.target_user_id.map(Id)
     }
 
     /// The club that it was done in.
-    async fn club_id(&self) -> Option<Id> {
+    fn club_id(&self) -> Option<Id> {
         self.0.club_id.map(Id)
     }
 
     /// The roles that were given or taken.
-    async fn roles(&self) -> Names {
+    fn roles(&self) -> Names {
         Names::of(&model::names(&self.0.roles))
     }
 
     /// The names of the fields that were written, never their values.
-    async fn fields(&self) -> Names {
+    fn fields(&self) -> Names {
         Names::of(&model::names(&self.0.fields))
     }
 }

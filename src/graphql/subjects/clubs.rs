@@ -76,32 +76,32 @@ impl Club {
 #[Object]
 impl Club {
     /// The club's id.
-    async fn id(&self) -> Id {
+    fn id(&self) -> Id {
         Id(self.0.id)
     }
 
     /// The name, which is unique whatever its case and spacing.
-    async fn name(&self) -> &str {
+    fn name(&self) -> &str {
         &self.0.name
     }
 
     /// What the club is about.
-    async fn description(&self) -> Option<&str> {
+    fn description(&self) -> Option<&str> {
         self.0.description.as_deref()
     }
 
     /// Who the club exists for.
-    async fn visibility(&self) -> ClubVisibility {
+    fn visibility(&self) -> ClubVisibility {
         if self.0.is_private { ClubVisibility::Private } else { ClubVisibility::Public }
     }
 
     /// How people get in.
-    async fn join_policy(&self) -> JoinPolicy {
+    fn join_policy(&self) -> JoinPolicy {
         if self.0.is_open { JoinPolicy::Open } else { JoinPolicy::InviteOnly }
     }
 
     /// When the club was founded.
-    async fn created_at(&self) -> Time {
+    fn created_at(&self) -> Time {
         self.0.created_at
     }
 
@@ -140,7 +140,7 @@ impl Club {
     }
 
     /// What the caller may do to this club, by the rules in force.
-    async fn viewer_can(&self, ctx: &Context<'_>) -> One<ClubAbilities> {
+    fn viewer_can(&self, ctx: &Context<'_>) -> One<ClubAbilities> {
         let look = look(ctx);
         let may = |coordinate| look.read().allows(coordinate, &self.0.ties);
         One(ClubAbilities {
@@ -154,19 +154,19 @@ impl Club {
 
     /// Where to write to the club.
     #[restricted(S_VERIFIED | CLUB_MEMBER)]
-    async fn contact_email(&self) -> Option<&str> {
+    fn contact_email(&self) -> Option<&str> {
         self.0.contact_email.as_deref()
     }
 
     /// Where to send the club's bills.
     #[restricted(can(MANAGE_FINANCES) | ADMIN)]
-    async fn billing_email(&self) -> Option<&str> {
+    fn billing_email(&self) -> Option<&str> {
         self.0.billing_email.as_deref()
     }
 
     /// The founder's own notes.
     #[restricted(S_CREATOR)]
-    async fn founder_notes(&self) -> Option<&str> {
+    fn founder_notes(&self) -> Option<&str> {
         self.0.founder_notes.as_deref()
     }
 

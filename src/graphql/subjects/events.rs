@@ -24,27 +24,27 @@ pub struct ClubEvent(Event);
 #[Object]
 impl ClubEvent {
     /// What happened.
-    async fn kind(&self) -> EventKind {
+    fn kind(&self) -> EventKind {
         self.0.kind
     }
 
     /// When it happened.
-    async fn at(&self) -> Time {
+    fn at(&self) -> Time {
         self.0.at
     }
 
     /// The club as it is now. Null once it is deleted.
-    async fn club(&self) -> Option<One<Club>> {
+    fn club(&self) -> Option<One<Club>> {
         self.0.club.clone().map(Club::alone)
     }
 
     /// The member as they are now. Null once they are gone.
-    async fn member(&self) -> Option<One<ClubMember>> {
+    fn member(&self) -> Option<One<ClubMember>> {
         self.0.member.clone().map(ClubMember::alone)
     }
 
     /// The member's user, for an event about a member.
-    async fn user_id(&self) -> Option<Id> {
+    fn user_id(&self) -> Option<Id> {
         self.0.user.map(Id)
     }
 }

@@ -32,12 +32,12 @@ connection!(InvitationConnection, InvitationEdge, Invitation, model::Invitation,
 #[Object]
 impl Invitation {
     /// The invitation's id.
-    async fn id(&self) -> Id {
+    fn id(&self) -> Id {
         Id(self.0.id)
     }
 
     /// The club roles that accepting gives, sorted, MEMBER included.
-    async fn roles(&self) -> Names {
+    fn roles(&self) -> Names {
         let mut roles: Vec<_> = self.0.roles.iter().map(String::as_str).collect();
         roles.push(Scope::Club.base_role());
         roles.sort_unstable();
@@ -45,13 +45,13 @@ impl Invitation {
     }
 
     /// When the token stops working.
-    async fn expires_at(&self) -> Time {
+    fn expires_at(&self) -> Time {
         self.0.expires_at
     }
 
     /// The address that it was sent to.
     #[restricted(S_CREATOR | CLUB_ADMIN)]
-    async fn email(&self) -> Option<&str> {
+    fn email(&self) -> Option<&str> {
         Some(&self.0.email)
     }
 }
@@ -63,12 +63,12 @@ pub struct InvitationPayload(Node<model::Invitation>, String);
 #[Object]
 impl InvitationPayload {
     /// The invitation.
-    async fn invitation(&self) -> One<Invitation> {
+    fn invitation(&self) -> One<Invitation> {
         One(Invitation(self.0.clone()))
     }
 
     /// The secret for `acceptInvitation`. It is shown only here and in the mail.
-    async fn token(&self) -> &str {
+    fn token(&self) -> &str {
         &self.1
     }
 }

@@ -37,6 +37,7 @@ pub fn extras(ctx: &Context<'_>) -> Extras {
     let mut extras = Extras::default();
     for field in PageRequest::node_fields(ctx) {
         match field.name.node.as_str() {
+            "contactEmail" | "duesPaidUntil" | "note" => extras.details = true,
             "roles" | "grants" => extras.grants = true,
             "user" => {
                 let mut selected =
@@ -55,7 +56,7 @@ pub fn extras(ctx: &Context<'_>) -> Extras {
 #[Object]
 impl ClubMember {
     /// The membership's id.
-    async fn id(&self) -> Id {
+    fn id(&self) -> Id {
         Id(self.0.id)
     }
 
@@ -78,38 +79,38 @@ impl ClubMember {
     }
 
     /// The club roles held now, sorted, MEMBER included.
-    async fn roles(&self, ctx: &Context<'_>) -> Names {
+    fn roles(&self, ctx: &Context<'_>) -> Names {
         let look = look(ctx);
         let catalogue = look.app.policy.catalogue();
         Names::of(&catalogue.names(self.0.grants.held(catalogue, Scope::Club, look.viewer.now)))
     }
 
     /// When the user joined.
-    async fn joined_at(&self) -> Time {
+    fn joined_at(&self) -> Time {
         self.0.joined_at
     }
 
     /// The club grants as stored, in force or not.
     #[restricted(S_SELF | CLUB_ADMIN | MODERATOR)]
-    async fn grants(&self) -> Option<Many<RoleGrant>> {
+    fn grants(&self) -> Option<Many<RoleGrant>> {
         Some(RoleGrant::list(&self.0.grants))
     }
 
     /// The address given to this club. It is never filled from `User.email`.
     #[restricted(S_SELF | can(MANAGE_MEMBERS))]
-    async fn contact_email(&self) -> Option<&str> {
+    fn contact_email(&self) -> Option<&str> {
         self.0.contact_email.as_deref()
     }
 
     /// Until when the dues are paid.
     #[restricted(S_SELF | can(MANAGE_FINANCES))]
-    async fn dues_paid_until(&self) -> Option<Time> {
+    fn dues_paid_until(&self) -> Option<Time> {
         self.0.dues_paid_until
     }
 
     /// What the club's officers have noted about the member.
     #[restricted(can(MANAGE_MEMBERS) | can(MODERATE_MEMBERS))]
-    async fn note(&self) -> Option<&str> {
+    fn note(&self) -> Option<&str> {
         self.0.note.as_deref()
     }
 }

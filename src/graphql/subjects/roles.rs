@@ -26,22 +26,22 @@ impl RoleGrant {
 #[Object]
 impl RoleGrant {
     /// The role's name.
-    async fn role(&self) -> &str {
+    fn role(&self) -> &str {
         &self.0.role
     }
 
     /// False if the grant has been switched off.
-    async fn active(&self) -> bool {
+    fn active(&self) -> bool {
         self.0.window.active
     }
 
     /// The first moment in force, or null if it has no start.
-    async fn starts_at(&self) -> Option<Time> {
+    fn starts_at(&self) -> Option<Time> {
         self.0.window.starts_at
     }
 
     /// The first moment out of force, or null if it has no end.
-    async fn expires_at(&self) -> Option<Time> {
+    fn expires_at(&self) -> Option<Time> {
         self.0.window.expires_at
     }
 }
@@ -53,34 +53,34 @@ pub struct Role(RoleDef);
 #[Object]
 impl Role {
     /// The name, without its scope.
-    async fn name(&self) -> &str {
+    fn name(&self) -> &str {
         self.0.role.name()
     }
 
     /// Where the role holds. Each scope is a namespace of its own.
-    async fn scope(&self) -> Scope {
+    fn scope(&self) -> Scope {
         Scope::of(&self.0.role)
     }
 
     /// What the role is for.
-    async fn description(&self) -> Option<&str> {
+    fn description(&self) -> Option<&str> {
         self.0.description.as_deref()
     }
 
     /// A role with a level satisfies every role of its scope at that level or a lower one.
-    async fn level(&self) -> Option<i32> {
+    fn level(&self) -> Option<i32> {
         self.0.level
     }
 
     /// The roles that this one implies directly, sorted.
-    async fn implies(&self) -> Names {
+    fn implies(&self) -> Names {
         let mut names: Vec<_> = self.0.implies.iter().map(|role| role.name()).collect();
         names.sort_unstable();
         Names::of(&names)
     }
 
     /// The permissions that this role gives, inherited ones included, sorted.
-    async fn permissions(&self, ctx: &Context<'_>) -> Names {
+    fn permissions(&self, ctx: &Context<'_>) -> Names {
         let (catalogue, role) = (look(ctx).app.policy.catalogue(), &self.0.role);
         Names::of(&catalogue.permissions(catalogue.set_of(role.scope(), role.name())))
     }
@@ -93,7 +93,7 @@ pub struct RoleQueries;
 #[Object]
 impl RoleQueries {
     /// Every role of the catalogue. System roles are not in it.
-    async fn roles(&self, ctx: &Context<'_>) -> Many<Role> {
+    fn roles(&self, ctx: &Context<'_>) -> Many<Role> {
         look(ctx).app.policy.catalogue().roles().iter().cloned().map(Role).collect()
     }
 }

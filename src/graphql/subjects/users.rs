@@ -55,48 +55,48 @@ impl User {
 #[Object]
 impl User {
     /// The user's id.
-    async fn id(&self) -> Id {
+    fn id(&self) -> Id {
         Id(self.0.id)
     }
 
     /// The name that others see.
-    async fn display_name(&self) -> &str {
+    fn display_name(&self) -> &str {
         &self.0.display_name
     }
 
     /// When the account was made.
-    async fn created_at(&self) -> Time {
+    fn created_at(&self) -> Time {
         self.0.created_at
     }
 
     /// The address to sign in with, in lower case. A user of an outside issuer may have none.
     #[restricted(S_SELF | S_CREATOR | MODERATOR)]
-    async fn email(&self) -> Option<&str> {
+    fn email(&self) -> Option<&str> {
         self.0.email.as_deref()
     }
 
     /// The user's phone number.
     #[restricted(S_SELF)]
-    async fn phone(&self) -> Option<&str> {
+    fn phone(&self) -> Option<&str> {
         self.0.phone.as_deref()
     }
 
     /// Whether `S_VERIFIED` holds for the user.
     #[restricted(S_SELF | MODERATOR)]
-    async fn verified(&self) -> Option<bool> {
+    fn verified(&self) -> Option<bool> {
         Some(self.0.verified)
     }
 
     /// The app roles held now, sorted, USER included.
     #[restricted(S_SELF | MODERATOR)]
-    async fn roles(&self, ctx: &Context<'_>) -> Option<Names> {
+    fn roles(&self, ctx: &Context<'_>) -> Option<Names> {
         let look = look(ctx);
         Some(Names::of(&look.app.policy.catalogue().names(self.held(&look))))
     }
 
     /// The app roles held now, with all that they imply, sorted.
     #[restricted(S_SELF | MODERATOR)]
-    async fn effective_roles(&self, ctx: &Context<'_>) -> Option<Names> {
+    fn effective_roles(&self, ctx: &Context<'_>) -> Option<Names> {
         let look = look(ctx);
         let catalogue = look.app.policy.catalogue();
         Some(Names::of(&catalogue.names(catalogue.effective(self.held(&look)))))
@@ -104,14 +104,14 @@ impl User {
 
     /// The permissions that the effective roles give, sorted.
     #[restricted(S_SELF | MODERATOR)]
-    async fn permissions(&self, ctx: &Context<'_>) -> Option<Names> {
+    fn permissions(&self, ctx: &Context<'_>) -> Option<Names> {
         let look = look(ctx);
         Some(Names::of(&look.app.policy.catalogue().permissions(self.held(&look))))
     }
 
     /// The app grants as stored, in force or not.
     #[restricted(S_SELF | ADMIN)]
-    async fn grants(&self) -> Option<Many<RoleGrant>> {
+    fn grants(&self) -> Option<Many<RoleGrant>> {
         Some(RoleGrant::list(&self.0.grants))
     }
 
@@ -143,7 +143,7 @@ pub struct UserQueries;
 #[Object]
 impl UserQueries {
     /// The caller.
-    async fn me(&self, ctx: &Context<'_>) -> Option<One<User>> {
+    fn me(&self, ctx: &Context<'_>) -> Option<One<User>> {
         look(ctx).viewer.user.clone().map(User::alone)
     }
 
