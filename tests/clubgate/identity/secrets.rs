@@ -102,7 +102,8 @@ async fn no_secret_reaches_the_log_the_audit_trail_or_the_database_but_a_generat
         let trail = db.sql("SELECT * FROM audit_entries").await.unwrap().concat().join("\n");
         assert!(trail.contains("Mutation.resetPassword"), "{trail}");
         assert_absent(&secrets, "the audit trail", &trail);
-        let log = server.output();
+        let last = server.anonymous().ask("{ __typename }").await;
+        let log = server.output_with(last.header("x-request-id").unwrap()).await;
         assert!(log.contains("UNAUTHENTICATED") && log.contains("404 Not Found"), "{log}");
         assert_absent(&secrets, "the log", &log);
     }
@@ -120,8 +121,7 @@ async fn a_failed_delivery_logs_no_mail_password_and_queues_no_token() {
     let invited = invite(&ann, &ann.club("Chess").await, "bob@example.org", &[]).await;
 
     drop(mail_server.accept().await.unwrap());
-    let failure = async || Some(server.output()).filter(|log| log.contains("could not be sent"));
-    let log = eventually("the delivery to fail", failure).await;
+    let log = server.output_with("could not be sent").await;
     let secrets = [invited.text("/inviteToClub/token"), "mail-password".to_owned()];
     assert_absent(&secrets, "the log", &log);
     assert_eq!(db.count("outbox").await, 1);

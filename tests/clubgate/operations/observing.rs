@@ -20,7 +20,7 @@ async fn the_log_has_the_cause_under_the_request_id_and_the_client_has_only_the_
     let over_socket = Socket::open(&ann).await.ask(query, json!({})).await;
     assert_eq!(failed.error()["requestId"], failed.header("x-request-id").unwrap());
 
-    let output = server.output();
+    let output = server.output_with(over_socket.error()["requestId"].as_str().unwrap()).await;
     let lines = output.lines().filter(|line| !line.starts_with("clubgate is listening"));
     let lines: Vec<Value> = lines.map(|line| line.parse().unwrap()).collect();
     let logged = |id: &Value, message: &str| {

@@ -172,7 +172,8 @@ async fn a_role_that_left_the_catalogue_gives_nothing_is_reported_and_can_be_rev
     let server = Program::on(&db).serve(&[]).await;
     for role in ["CHIEF", "CAPTAIN"] {
         let reported = |line: &str| line.contains(role) && line.contains("not in the policy");
-        assert!(server.output().lines().any(reported), "{}", server.output());
+        let output = server.output_with(role).await;
+        assert!(output.lines().any(reported), "{output}");
     }
     let (root, ann) = (root.at(&server.url), ann.at(&server.url));
     assert!(!authorize(&ann, "MODERATOR | club:ADMIN", &at(&chess)).await);

@@ -112,6 +112,12 @@ impl Process {
         Caller::anonymous(&self.url)
     }
 
+    /// The output, once it has the log's line with `text` in it. The log is written in batches.
+    pub async fn output_with(&self, text: &str) -> String {
+        let whole = |output: &String| output.contains(text) && output.ends_with('\n');
+        eventually(text, async || Some(self.output()).filter(whole)).await
+    }
+
     /// All that it has written to standard output and standard error.
     pub fn output(&self) -> String {
         std::fs::read_to_string(&self.log).unwrap()
