@@ -23,10 +23,11 @@ use crate::{
 
 #[derive(Args)]
 pub struct ImportCommand {
-    /// A CSV file with the columns email, name, role, club, club_role, verified and
-    /// club_visibility. Only email is required. At most 64 MiB and 500,000 rows
+    /// A CSV file with the columns email, name (or first_name and last_name), role, club,
+    /// club_role, verified and club_visibility. Only email is required. At most 64 MiB and
+    /// 500,000 rows
     file: PathBuf,
-    /// Check the file and report what it would add, but write nothing
+    /// Check the file and report what it would add, but add nothing
     #[arg(long)]
     dry_run: bool,
     /// The file's encoding, such as windows-1250, if it is not UTF-8, UTF-16 or Windows-1252
@@ -61,7 +62,7 @@ async fn import(app: &Arc<App>, text: Text, dry_run: bool) -> Result<(), Failure
     }
     let outcome = if dry_run {
         drop(import);
-        "Dry run: nothing was written."
+        "Dry run: nothing was added."
     } else {
         let written = import.apply(in_tenths()).await?;
         if let Err(error) = app.db.after_bulk(written).await {
@@ -104,8 +105,10 @@ fn summary(roster: &Roster, plan: &Plan<'_>) -> String {
     let people = roster.people.iter().zip(&plan.users);
     let unnamed = people.filter(|(person, step)| step.is_new && person.name.is_none()).count();
     let verified = plan.users.iter().filter(|it| it.verify && !it.is_new).count();
+    let named = plan.users.iter().filter(|it| it.rename).count();
     for (what, count) in [
         (format!("New users with no name, called \"{UNNAMED}\"").as_str(), unnamed),
+        ("Existing users newly named", named),
         ("Existing users newly verified", verified),
         ("Differences left as stored", plan.kept.len()),
     ] {

@@ -39,7 +39,7 @@ impl<'r> Import<'r> {
         change.app.db.expect_bulk(&change.tx).await?;
         let stored = change.stored(roster).await?;
         let mut plan = Plan::new(roster, &stored, &change.app.policy, change.now());
-        if plan.blocks_someone() {
+        if plan.blocks_an_admin() {
             let admins = change.every_admin().await?.into_iter();
             let admins: Vec<_> = admins.map(|(user, club)| Admin { user, club }).collect();
             plan.keep_admins(roster, &admins);
@@ -55,6 +55,7 @@ impl<'r> Import<'r> {
         }
         let total = self.new_users().count()
             + self.newly_verified().count()
+            + self.newly_named().count()
             + self.app_grants().count()
             + self.new_clubs().count()
             + self.new_members().count()
@@ -64,6 +65,7 @@ impl<'r> Import<'r> {
         let mut writer = Writer { change, done: 0, total, progress };
         writer.insert(user::Entity, self.new_users()).await?;
         writer.verify(&self.newly_verified().collect::<Vec<_>>()).await?;
+        writer.rename(&self.newly_named().collect::<Vec<_>>()).await?;
         writer.insert(app_grant::Entity, self.app_grants()).await?;
         writer.insert(club::Entity, self.new_clubs()).await?;
         writer.insert(member::Entity, self.new_members()).await?;
@@ -99,6 +101,15 @@ impl<'r> Import<'r> {
 
     fn newly_verified(&self) -> impl Iterator<Item = Uuid> {
         self.plan.users.iter().filter(|step| step.verify && !step.is_new).map(|step| step.id)
+    }
+
+    /// Each user with the name and its key.
+    fn newly_named(&self) -> impl Iterator<Item = (Uuid, &str, &str)> {
+        let all = self.roster.people.iter().zip(&self.plan.users);
+        all.filter(|(_, step)| step.rename).filter_map(|(person, step)| {
+            let name = &person.name.as_ref()?.value;
+            Some((step.id, name.shown(), name.key.as_str()))
+        })
     }
 
     fn app_grants(&self) -> impl Iterator<Item = app_grant::Model> {
@@ -159,10 +170,10 @@ impl<'r> Import<'r> {
     fn entries(&self) -> impl Iterator<Item = Entry> {
         let owned = |roles: &[&str]| roles.iter().map(ToString::to_string).collect();
         let of_user = move |step: &UserStep<'_>| {
-            let fields = if step.verify { vec!["verified"] } else { Vec::new() };
-            (step.is_new || step.verify || !step.roles.is_empty()).then(|| Entry {
+            let fields = [step.rename.then_some("displayName"), step.verify.then_some("verified")];
+            (step.is_new || step.changes_the_user()).then(|| Entry {
                 roles: owned(&step.roles),
-                fields,
+                fields: fields.into_iter().flatten().collect(),
                 ..Entry::on_user(step.id)
             })
         };
@@ -214,6 +225,24 @@ impl<P: FnMut(usize, usize)> Writer<'_, P> {
         Ok(())
     }
 
+    async fn rename(&mut self, users: &[(Uuid, &str, &str)]) -> Result<()> {
+        for some in users.chunks(KEYS_AT_ONCE / 3) {
+            let mut sql = self.change.app.db.sql();
+            let row = |&(id, name, key): &(Uuid, &str, &str)| {
+                format!("({}, {}, {})", sql.bind(id), sql.bind(name), sql.bind(key))
+            };
+            let rows: Vec<_> = some.iter().map(row).collect();
+            let update = format!(
+                "UPDATE users SET display_name = v.column2, name_key = v.column3 \
+                 FROM (VALUES {}) v WHERE users.id = v.column1",
+                rows.join(", ")
+            );
+            self.change.tx.fetch(sql.text(update)).await?;
+            self.advance(some.len());
+        }
+        Ok(())
+    }
+
     fn advance(&mut self, rows: usize) {
         self.done += rows;
         (self.progress)(self.done, self.total);
@@ -225,17 +254,18 @@ impl Change {
     async fn stored(&self, roster: &Roster) -> Result<Stored> {
         let (mut stored, grants) = (Stored::default(), Grants::AGGREGATE);
         let users = format!(
-            "SELECT u.email, u.id, u.name_key, u.verified, \
+            "SELECT u.email, u.display_name, u.id, u.name_key, u.verified, \
              u.password_hash IS NOT NULL \
              OR (SELECT i.user_id FROM identities i WHERE i.user_id = u.id) IS NOT NULL, \
              (SELECT {grants} FROM app_grants g WHERE g.user_id = u.id) FROM users u WHERE u.email"
         );
         let emails: Vec<_> = roster.people.iter().map(|person| person.email.as_str()).collect();
         self.look_up(&users, &emails, |mut row| {
-            let email = row.take()?;
+            let (email, name): (String, String) = (row.take()?, row.take()?);
             let user = StoredUser {
                 id: row.take()?,
                 name_key: row.take()?,
+                is_unnamed: name == UNNAMED,
                 verified: row.take()?,
                 can_sign_in: row.take()?,
                 grants: Grants::parse(row.take()?)?,

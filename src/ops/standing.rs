@@ -65,19 +65,19 @@ impl Change {
         Err(Error::LastAdmin("This user is a club's last admin. Give it another, or delete it."))
     }
 
-    /// Each standing admin who is not blocked, with the id and name of the club, or none for the app.
-    pub(super) async fn every_admin(&self) -> Result<Vec<(Uuid, Option<(Uuid, String)>)>> {
+    /// Each standing admin who is not blocked, with their club, or none for the app.
+    pub(super) async fn every_admin(&self) -> Result<Vec<(Uuid, Option<Uuid>)>> {
         let mut sql = self.app.db.sql();
         let (stands, in_app) = (self.stands(&mut sql, "a"), self.unblocked(&mut sql, Scope::App));
         let in_club = self.unblocked(&mut sql, Scope::Club);
         let select = format!(
-            "SELECT a.user_id, c.id, c.name FROM club_grants a JOIN clubs c ON c.id = a.club_id \
+            "SELECT a.user_id, a.club_id FROM club_grants a \
              WHERE {stands} AND {in_app} AND {in_club} \
-             UNION ALL SELECT a.user_id, NULL, NULL FROM app_grants a WHERE {stands} AND {in_app}"
+             UNION ALL SELECT a.user_id, NULL FROM app_grants a WHERE {stands} AND {in_app}"
         );
         let admin = |row: &Row| {
             let mut row = row.columns();
-            Ok((row.take()?, Option::zip(row.take()?, row.take()?)))
+            Ok((row.take()?, row.take()?))
         };
         self.tx.fetch(sql.text(select)).await?.iter().map(admin).collect()
     }

@@ -73,20 +73,22 @@ impl Listed {
 struct Sheet<'p> {
     policy: &'p Policy,
     now: Time,
-    rows: Vec<[String; Column::ALL.len()]>,
+    rows: Vec<[String; Column::EXPORTED.len()]>,
     has_private_club: bool,
     /// Every club, and whether the rows give it an admin who is not blocked.
     clubs: BTreeMap<String, bool>,
     /// How many of each kind of thing are left out.
     counts: BTreeMap<String, usize>,
-    /// Who is left out for a timed block.
+    /// How many grants are written of each role that the policy lacks.
+    unknown: BTreeMap<String, usize>,
+    /// Who is left out for what is, or may be, a timed block.
     held_back: BTreeSet<String>,
 }
 
 impl<'p> Sheet<'p> {
     fn new(policy: &'p Policy, now: Time) -> Self {
-        let (rows, clubs, counts, held_back) = Default::default();
-        Self { policy, now, rows, has_private_club: false, clubs, counts, held_back }
+        let (rows, clubs, counts, unknown, held_back) = Default::default();
+        Self { policy, now, rows, has_private_club: false, clubs, counts, unknown, held_back }
     }
 
     /// `listed` has the rows of one user.
@@ -133,7 +135,8 @@ impl<'p> Sheet<'p> {
     }
 
     /// The roles to write, or none if their holder must be left out. That is so under a timed
-    /// block, which the file could only lift or make permanent.
+    /// block, which the file could only lift or make permanent. A role that the policy lacks may
+    /// be a block in the server's policy, so it is never just dropped.
     fn roles<'g>(
         &mut self,
         scope: Scope,
@@ -141,15 +144,23 @@ impl<'p> Sheet<'p> {
         holder: impl Fn() -> String,
     ) -> Option<Vec<&'g str>> {
         let (policy, now) = (self.policy, self.now);
-        let blocks = grants.iter().filter(|it| it.is_live(now) && policy.blocks(scope, &it.role));
+        let is_unknown = |role: &str| policy.role(scope, "role", role).is_err();
+        let live = grants.iter().filter(|it| it.is_live(now));
         let (permanent, timed): (Vec<_>, Vec<_>) =
-            blocks.partition(|it| is_permanent(it.window, now));
-        if let Some(block) = timed.first().filter(|_| permanent.is_empty()) {
+            live.partition(|it| is_permanent(it.window, now));
+        let stays_blocked = permanent.iter().any(|it| policy.blocks(scope, &it.role));
+        let block = timed.iter().find(|it| policy.blocks(scope, &it.role) || is_unknown(&it.role));
+        if let Some(block) = block.filter(|_| !stays_blocked) {
             let from = block.window.starts_at.map(|it| format!(" from {it}")).unwrap_or_default();
             let until =
                 block.window.expires_at.map(|it| format!(" until {it}")).unwrap_or_default();
+            let doubt = if is_unknown(&block.role) {
+                ", which this may be: the policy lacks the role"
+            } else {
+                ""
+            };
             self.held_back.insert(format!(
-                "Left out: {}, who is {}{from}{until}. The file cannot hold a timed block.",
+                "Left out: {}, who is {}{from}{until}. The file cannot hold a timed block{doubt}.",
                 holder(),
                 block.role
             ));
@@ -158,13 +169,14 @@ impl<'p> Sheet<'p> {
         let mut roles = Vec::new();
         for grant in grants.iter() {
             let (role, place) = (grant.role.as_str(), scope.name());
-            if policy.role(scope, "role", role).is_err() {
-                self.count(format!("grants of the {place} role {role}, which the policy lacks"));
-            } else if !grant.window.active {
+            if !grant.window.active {
                 self.count(format!("switched-off grants of the {place} role {role}"));
             } else if !is_permanent(grant.window, now) {
                 self.count(format!("timed grants of the {place} role {role}"));
             } else {
+                if is_unknown(role) {
+                    *self.unknown.entry(format!("{place} role {role}")).or_default() += 1;
+                }
                 roles.push(role);
             }
         }
@@ -176,10 +188,10 @@ impl<'p> Sheet<'p> {
     }
 
     fn csv(&self) -> std::io::Result<String> {
-        let width = Column::ALL.len() - usize::from(!self.has_private_club);
+        let width = Column::EXPORTED.len() - usize::from(!self.has_private_club);
         let mut bytes = Vec::new();
         let mut writer = csv::Writer::from_writer(&mut bytes);
-        writer.write_record(&Column::ALL.map(Column::name)[..width])?;
+        writer.write_record(&Column::EXPORTED.map(Column::name)[..width])?;
         for row in &self.rows {
             writer.write_record(&row[..width])?;
         }
@@ -193,6 +205,12 @@ impl<'p> Sheet<'p> {
         notes
             .extend(self.counts.iter().map(|(kind, count)| format!("Left out: {kind} ({count}).")));
         notes.extend(self.held_back.iter().cloned());
+        notes.extend(self.unknown.iter().map(|(role, count)| {
+            format!(
+                "Written as stored: grants of the {role}, which the policy lacks ({count}). An \
+                 import needs a policy file that names it."
+            )
+        }));
         notes.extend(self.clubs.iter().filter(|(_, has_admin)| !**has_admin).map(|(club, _)| {
             let club = quoted(club);
             format!("The file has no unblocked admin for {club}. An import needs one to create it.")

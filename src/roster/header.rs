@@ -12,11 +12,15 @@ pub enum Column {
     ClubRole,
     Verified,
     Visibility,
+    FirstName,
+    LastName,
 }
 
 impl Column {
-    /// In the export's order.
-    pub const ALL: [Self; 7] = [
+    const COUNT: usize = Self::LastName as usize + 1;
+
+    /// Those that the export writes, in its order.
+    pub const EXPORTED: [Self; 7] = [
         Self::Email,
         Self::Name,
         Self::Role,
@@ -35,6 +39,8 @@ impl Column {
             Self::ClubRole => "club_role",
             Self::Verified => "verified",
             Self::Visibility => "club_visibility",
+            Self::FirstName => "first_name",
+            Self::LastName => "last_name",
         }
     }
 
@@ -47,6 +53,8 @@ impl Column {
             "clubrole" | "clubroles" => Self::ClubRole,
             "verified" | "isverified" | "emailverified" => Self::Verified,
             "clubvisibility" => Self::Visibility,
+            "firstname" | "first" | "givenname" | "forename" => Self::FirstName,
+            "lastname" | "last" | "familyname" | "surname" => Self::LastName,
             _ => return None,
         })
     }
@@ -60,15 +68,19 @@ fn letters(title: &str) -> String {
 pub struct Header {
     pub(super) line: u64,
     pub(super) titles: Vec<String>,
-    positions: [Option<usize>; Column::ALL.len()],
+    positions: [Option<usize>; Column::COUNT],
 }
 
 impl Header {
     /// Two titles for one column are a fault: either could be the one that is meant.
     pub(super) fn new(line: u64, titles: Vec<String>, faults: &mut Vec<Remark>) -> Self {
-        let mut positions = [None; Column::ALL.len()];
+        let mut positions = [None; Column::COUNT];
+        let has_name = titles.iter().any(|title| Column::titled(title) == Some(Column::Name));
         for (at, title) in titles.iter().enumerate() {
             let Some(column) = Column::titled(title) else { continue };
+            if has_name && matches!(column, Column::FirstName | Column::LastName) {
+                continue;
+            }
             let first = *positions[column as usize].get_or_insert(at);
             if first != at {
                 let (first, name) = (first + 1, column.name());
@@ -96,7 +108,9 @@ impl Header {
     }
 
     pub(super) fn remark(&self, line: u64, column: Column, text: String) -> Remark {
-        Remark { line, column: self.position(column), text }
+        let parts = || self.position(Column::FirstName).or(self.position(Column::LastName));
+        let at = self.position(column).or_else(|| parts().filter(|_| column == Column::Name));
+        Remark { line, column: at, text }
     }
 
     /// Such as "column 3 `role`".

@@ -131,9 +131,14 @@ struct Merger<'p> {
 impl Merger<'_> {
     fn row(&mut self, cells: &StringRecord) {
         let faults_before = self.roster.faults.len();
-        let [email, name, role, club, club_role, verified, visibility] = Column::ALL
-            .map(|column| self.roster.header.position(column).and_then(|at| cells.get(at)))
-            .map(|cell| cell.map(str::trim).filter(|cell| !cell.is_empty()));
+        let cell = |column| {
+            let cell = self.roster.header.position(column).and_then(|at| cells.get(at));
+            cell.map(str::trim).filter(|cell| !cell.is_empty())
+        };
+        let [email, name, role, club, club_role, verified, visibility] = Column::EXPORTED.map(cell);
+        let (first, last) = (cell(Column::FirstName), cell(Column::LastName));
+        let joined = first.zip(last).map(|(first, last)| format!("{first} {last}"));
+        let name = name.or(joined.as_deref()).or(first).or(last);
 
         let email = self.checked(Column::Email, email.unwrap_or(""), text::email);
         let name = name.and_then(|name| self.checked(Column::Name, name, text::name));

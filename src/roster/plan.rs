@@ -24,6 +24,8 @@ pub struct Stored {
 pub struct StoredUser {
     pub id: Uuid,
     pub name_key: String,
+    /// The name is only the placeholder.
+    pub is_unnamed: bool,
     pub verified: bool,
     pub can_sign_in: bool,
     pub grants: Grants,
@@ -37,8 +39,8 @@ pub struct StoredClub {
 /// A standing admin who is not blocked.
 pub struct Admin {
     pub user: Uuid,
-    /// The club's id and name, or none for the app.
-    pub club: Option<(Uuid, String)>,
+    /// None for the app.
+    pub club: Option<Uuid>,
 }
 
 /// `users` and `clubs` are in step with the roster's people and clubs.
@@ -52,8 +54,10 @@ pub struct Plan<'r> {
     /// Where the file says one thing, and what is stored stays another.
     pub kept: Vec<Remark>,
     pub warnings: Vec<Remark>,
-    /// The line that newly blocks a stored user: in a club, or else in the app.
-    blocks: HashMap<(Option<Uuid>, Uuid), u64>,
+    /// The stored users who are newly blocked: in a club, or else in the app.
+    blocks: HashSet<(Option<Uuid>, Uuid)>,
+    /// Where a standing admin is blocked in the scope of their own grant, and by which line.
+    unseated: Vec<(Option<Uuid>, u64)>,
     /// The clubs, or else the app, that gain an admin who is not blocked.
     gain_an_admin: HashSet<Option<Uuid>>,
 }
@@ -62,8 +66,16 @@ pub struct UserStep<'r> {
     pub id: Uuid,
     pub is_new: bool,
     pub verify: bool,
+    /// The file's name replaces the placeholder.
+    pub rename: bool,
     pub roles: Vec<&'r str>,
     is_blocked: bool,
+}
+
+impl UserStep<'_> {
+    pub fn changes_the_user(&self) -> bool {
+        self.verify || self.rename || !self.roles.is_empty()
+    }
 }
 
 pub struct ClubStep {
@@ -80,7 +92,7 @@ pub struct MemberStep<'r> {
 }
 
 impl<'r> Plan<'r> {
-    /// If it [blocks someone](Self::blocks_someone), [`keep_admins`](Self::keep_admins) must follow.
+    /// If it [blocks an admin](Self::blocks_an_admin), [`keep_admins`](Self::keep_admins) must follow.
     pub fn new(roster: &'r Roster, stored: &Stored, policy: &Policy, now: Time) -> Self {
         let mut planner = Planner { roster, stored, policy, now, plan: Self::default() };
         planner.users();
@@ -91,23 +103,24 @@ impl<'r> Plan<'r> {
         planner.plan
     }
 
-    pub fn blocks_someone(&self) -> bool {
-        !self.blocks.is_empty()
+    pub fn blocks_an_admin(&self) -> bool {
+        !self.unseated.is_empty()
     }
 
-    /// Judges the file as a whole, so it can block one admin and name the next in any order.
+    /// Judges the file as a whole, so it can block one admin and name the next in any order. A
+    /// club's only admin can be suspended, but is then not the one who remains when another goes.
     pub fn keep_admins(&mut self, roster: &Roster, admins: &[Admin]) {
-        let scope = |admin: &Admin| admin.club.as_ref().map(|(id, _)| *id);
-        let block = |admin: &Admin| {
-            let line = |scope| self.blocks.get(&(scope, admin.user)).copied();
-            let in_app = line(None).map(|line| (line, Column::Role));
-            in_app.or_else(|| line(scope(admin)).map(|line| (line, Column::ClubRole)))
+        let remains = |admin: &&Admin| {
+            [None, admin.club].iter().all(|&scope| !self.blocks.contains(&(scope, admin.user)))
         };
         let mut safe = self.gain_an_admin.clone();
-        safe.extend(admins.iter().filter(|admin| block(admin).is_none()).map(scope));
-        for admin in admins.iter().filter(|admin| !safe.contains(&scope(admin))) {
-            let Some((line, column)) = block(admin) else { continue };
-            let place = admin.club.as_ref().map_or("the app".to_owned(), |(_, name)| quoted(name));
+        safe.extend(admins.iter().filter(remains).map(|admin| admin.club));
+        let listed: HashMap<_, _> = self.clubs.iter().map(|it| it.id).zip(&roster.clubs).collect();
+        for &(club, line) in self.unseated.iter().filter(|(club, _)| !safe.contains(club)) {
+            let (place, column) = match club.and_then(|id| listed.get(&id)) {
+                Some(club) => (quoted(club.name.value.shown()), Column::ClubRole),
+                None => ("the app".to_owned(), Column::Role),
+            };
             let text = format!("this would leave {place} with no admin. Give someone else ADMIN.");
             self.faults.push(roster.header.remark(line, column, text));
         }
@@ -135,10 +148,18 @@ impl<'r> Planner<'r, '_> {
         for person in &self.roster.people {
             let stored = self.stored.users.get(&person.email);
             let id = stored.map_or_else(Uuid::new_v4, |user| user.id);
+            let mut rename = false;
             if let Some((user, name)) = stored.zip(person.name.as_ref())
                 && user.name_key != name.value.key
             {
-                self.keep(name.line, Column::Name, "the stored name differs, and stays.".into());
+                rename = user.is_unnamed;
+                if !rename {
+                    self.keep(
+                        name.line,
+                        Column::Name,
+                        "the stored name differs, and stays.".into(),
+                    );
+                }
             }
             let was_verified = stored.is_some_and(|user| user.verified);
             let verified = person.verified.as_ref();
@@ -155,6 +176,7 @@ impl<'r> Planner<'r, '_> {
                 id,
                 is_new: stored.is_none(),
                 verify,
+                rename,
                 roles,
                 is_blocked,
             });
@@ -216,6 +238,8 @@ impl<'r> Planner<'r, '_> {
         let (policy, now) = (self.policy, self.now);
         let mut held = stored.iter().flat_map(|grants| grants.iter());
         let mut is_blocked = held.any(|it| it.is_live(now) && policy.blocks(scope, &it.role));
+        let admin = stored.and_then(|grants| grants.get(ADMIN.name()));
+        let is_admin = admin.is_some_and(|grant| is_permanent(grant.window, now));
         let mut new = Vec::new();
         for role in &given.0 {
             let (line, role) = (role.line, role.value.as_str());
@@ -231,9 +255,10 @@ impl<'r> Planner<'r, '_> {
                 }
                 None => {
                     new.push(role);
-                    if policy.blocks(scope, role) {
+                    if !is_blocked && policy.blocks(scope, role) {
                         is_blocked = true;
-                        self.plan.blocks.extend(stored.map(|_| ((club, user), line)));
+                        self.plan.blocks.extend(stored.map(|_| (club, user)));
+                        self.plan.unseated.extend(is_admin.then_some((club, line)));
                     }
                 }
             }
@@ -259,7 +284,7 @@ impl<'r> Planner<'r, '_> {
     fn warn_of_unproven_accounts(&mut self) {
         let seated: HashSet<_> = self.plan.members.iter().map(|member| member.user).collect();
         for (person, step) in self.roster.people.iter().zip(&self.plan.users) {
-            let gains = step.verify || !step.roles.is_empty() || seated.contains(&step.id);
+            let gains = step.changes_the_user() || seated.contains(&step.id);
             let stored = self.stored.users.get(&person.email);
             if gains && stored.is_some_and(|user| user.can_sign_in && !user.verified) {
                 let text = format!(

@@ -16,7 +16,7 @@ async fn a_dry_run_reports_the_same_and_a_second_run_changes_nothing() {
     operator.program.run(&["migrate"]).await.ok();
     let empty = operator.db.contents().await;
     let dry = operator.import_with(CLEAN, &["--dry-run"]).await.ok();
-    assert_eq!(dry, format!("{SUMMARY}Dry run: nothing was written.\n"));
+    assert_eq!(dry, format!("{SUMMARY}Dry run: nothing was added.\n"));
     assert_eq!(operator.db.contents().await, empty);
 
     assert_eq!(operator.import(CLEAN).await.ok(), format!("{SUMMARY}Imported.\n"));
@@ -54,6 +54,33 @@ async fn an_email_alone_makes_a_user_whose_name_tells_nothing() {
         operator.export().await,
         format!("{HEADER}secret@example.org,New user,USER,,,false\n")
     );
+}
+
+#[tokio::test]
+async fn a_name_replaces_the_placeholder_once_and_is_audited() {
+    let app = App::start().await;
+    let operator = Operator::on(&app.db);
+    let file = |name: &str| {
+        let rows = (0..100).map(|n| format!("u{n:02}@example.org,{name} {n:02}\n"));
+        format!("email,name\n{}", rows.collect::<String>())
+    };
+    let emails: Vec<_> = (0..=100).map(|n| format!("u{n:02}@example.org")).collect();
+    operator.import(format!("email\n{}", emails.join("\n"))).await.ok();
+
+    assert_says(&operator.import(file("O'Hara")).await.ok(), &["Existing users newly named: 100"]);
+    assert_says(
+        &operator.export().await,
+        &["u00@example.org,O'Hara 00,", "u99@example.org,O'Hara 99,", "u100@example.org,New user,"],
+    );
+    let entries = "audit_entries WHERE action = 'import' AND fields = 'displayName'";
+    assert_eq!(app.db.count(entries).await, 100);
+    let search = r#"{ users(search: "o'hara 42") { nodes { displayName } } }"#;
+    let found = app.user("ann").await.ask(search).await.data();
+    assert_eq!(found["users"]["nodes"], json!([{ "displayName": "O'Hara 42" }]));
+
+    let before = app.db.contents().await;
+    assert_says(&operator.import(file("Other")).await.ok(), &["left as stored: 100"]);
+    assert_eq!(app.db.contents().await, before);
 }
 
 #[tokio::test]

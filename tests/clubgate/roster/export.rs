@@ -126,5 +126,48 @@ async fn users_with_no_email_unknown_roles_and_clubs_left_without_an_admin_are_r
             "no unblocked admin for `Go`",
         ],
     );
-    assert_eq!(outcome.ok(), format!("{HEADER}b@example.org,B,USER,Go,MEMBER,false\n"));
+    assert_eq!(outcome.ok(), format!("{HEADER}b@example.org,B,USER,Go,COACH,false\n"));
+}
+
+#[tokio::test]
+async fn an_export_without_the_policy_file_unblocks_no_one() {
+    let school = include_str!("../../../docs/policies/school.toml");
+    let plain = Operator::new().await;
+    let rows = "b@example.org,B,MODERATOR|EXPELLED\nc@example.org,C,EXPELLED\n\
+        d@example.org,D,STUDENT|SUSPENDED\ne@example.org,E,EXPELLED\n";
+    Operator::on(&plain.db)
+        .with_policy(school)
+        .import(format!("email,name,role\n{rows}"))
+        .await
+        .ok();
+    // In microseconds: the year 2255, and 1970.
+    let (future, past) = (9_000_000_000_000_000_i64, 1);
+    for (name, role, end) in
+        [("C", "EXPELLED", future), ("D", "SUSPENDED", future), ("E", "EXPELLED", past)]
+    {
+        let limit = format!(
+            "UPDATE app_grants SET expires_at = {end} WHERE role = '{role}' \
+             AND user_id = (SELECT id FROM users WHERE display_name = '{name}')"
+        );
+        plain.db.sql(&limit).await.unwrap();
+    }
+
+    let outcome = plain.program.run(&["export"]).await;
+    assert_says(
+        &outcome.stderr,
+        &[
+            "Written as stored: grants of the app role EXPELLED, which the policy lacks (1)",
+            "`c@example.org`, who is EXPELLED until",
+            "`d@example.org`, who is SUSPENDED until",
+        ],
+    );
+    let file = outcome.ok();
+    let rows = "b@example.org,B,EXPELLED|MODERATOR,,,false\ne@example.org,E,USER,,,false\n";
+    assert_eq!(file, format!("{HEADER}{rows}"));
+
+    let copy = Operator::new().await;
+    assert_says(&copy.refusal(&file).await, &["line 2", "no app role `EXPELLED`"]);
+    let copy = copy.with_policy(school);
+    copy.import(&file).await.ok();
+    assert_eq!(copy.export().await, file);
 }

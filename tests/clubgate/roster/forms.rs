@@ -87,3 +87,23 @@ async fn the_commonest_spelling_of_a_club_wins_in_any_order() {
         rows.reverse();
     }
 }
+
+#[tokio::test]
+async fn first_and_last_names_are_joined_unless_there_is_a_name_column() {
+    let rows = "Ann,van Lee,a@example.org\nBo,,b@example.org\n,Cruz,c@example.org\n,,d@example.org";
+    let names = "SELECT display_name FROM users ORDER BY email";
+    for titles in ["First name,Last name", "given_name,Family Name", "First,Surname"] {
+        let operator = Operator::new().await;
+        operator.import(format!("{titles},E-mail\n{rows}")).await.ok();
+        let stored = operator.db.sql(names).await.unwrap();
+        assert_eq!(stored, [["Ann van Lee"], ["Bo"], ["Cruz"], ["New user"]], "{titles}");
+    }
+
+    let operator = Operator::new().await;
+    let at_odds = "email,first name,surname\na@example.org,Ann,Lee\na@example.org,Ann,Li";
+    assert_says(&operator.refusal(at_odds).await, &["line 3, column 2 `first name`: line 2"]);
+    let outcome =
+        operator.import("email,first name,surname,name\na@example.org,Ann,Lee,Annie").await;
+    assert_says(&outcome.stderr, &["Ignored column 2 `first name`, column 3 `surname`."]);
+    assert_eq!(operator.db.sql(names).await.unwrap(), [["Annie"]]);
+}

@@ -128,11 +128,6 @@ async fn blocking_the_last_admins_needs_a_successor_in_the_file() {
             "kit@example.org,,ADMIN,,,",
         ),
         (
-            "jorg@example.org,,SUSPENDED,,,",
-            "leave `River Rowers` with no admin",
-            "kit@example.org,,,River Rowers,ADMIN,",
-        ),
-        (
             "lena@example.org,,,Town Choir,BANNED,",
             "leave `Town Choir` with no admin",
             "new@example.org,,,Town Choir,ADMIN,",
@@ -145,7 +140,30 @@ async fn blocking_the_last_admins_needs_a_successor_in_the_file() {
         assert_says(&operator.refusal(format!("{HEADER}{block}\n{blocked_heir}")).await, &[place]);
         operator.import(format!("{HEADER}{block}\n{successor}")).await.ok();
     }
-    assert_eq!(operator.db.count("app_grants WHERE role = 'SUSPENDED'").await, 3);
+    assert_eq!(operator.db.count("app_grants WHERE role = 'SUSPENDED'").await, 2);
+    assert_eq!(operator.db.count("club_grants WHERE role = 'BANNED'").await, 1);
+}
+
+#[tokio::test]
+async fn a_clubs_only_admin_can_be_suspended_but_not_blocked_in_the_club() {
+    let operator = Operator::new().await.with_policy(BLOCKING_CLUB_ROLE);
+    let file = |rows: &[&str]| format!("email,role,club,club_role\n{}", rows.join("\n"));
+    let admins =
+        ["a@example.org,,Go,admin", "a@example.org,,Chess,admin", "b@example.org,,Chess,admin"];
+    operator.import(file(&admins)).await.ok();
+    let suspend = "a@example.org,suspended,,";
+    let bans = [("a@example.org,,Go,banned", "`Go`"), ("b@example.org,,Chess,banned", "`Chess`")];
+    for (ban, club) in bans {
+        let said = operator.refusal(file(&[suspend, ban])).await;
+        assert_says(&said, &["line 3, column 4", club, "with no admin", "Faults to correct: 1"]);
+    }
+
+    operator.import(file(&[suspend])).await.ok();
+    assert_eq!(operator.db.count("app_grants WHERE role = 'SUSPENDED'").await, 1);
+    for (ban, club) in bans {
+        assert_says(&operator.refusal(file(&[ban])).await, &[club, "with no admin"]);
+    }
+    operator.import(file(&["a@example.org,,Chess,banned"])).await.ok();
     assert_eq!(operator.db.count("club_grants WHERE role = 'BANNED'").await, 1);
 }
 
