@@ -63,6 +63,7 @@ pub enum RoleCommand {
 impl UserCommand {
     pub async fn run(self, app: &Arc<App>) -> Result<(), Failure> {
         let Self::Create { email, name, role, password_stdin } = self;
+        role.iter().try_for_each(|role| refuse_club_role(role, "assignClubRoles"))?;
         let line = password_stdin
             .then(|| std::io::stdin().lock().lines().next().unwrap_or(Ok(String::new())));
         let user = create_user(app, &email, &name, line.transpose()?.as_deref(), &role).await?;
@@ -76,10 +77,12 @@ impl RoleCommand {
             async |action, user: &str| on_user(app, action, user, |_| Lock::Everything).await;
         let user = match self {
             Self::Assign { user, role } => {
+                refuse_club_role(&role, "assignClubRoles")?;
                 app_roles::assign(permit("role assign", &user).await?, &[role], Window::ALWAYS)
                     .await?
             }
             Self::Revoke { user, role } => {
+                refuse_club_role(&role, "revokeClubRoles")?;
                 app_roles::revoke(permit("role revoke", &user).await?, &[role]).await?
             }
         };
@@ -87,6 +90,19 @@ impl RoleCommand {
         let held = catalogue.names(user.grants.held(catalogue, Scope::App, app.clock.now()));
         print(&format!("{} now holds {}.\n", user.display_name, held.join(", ")))
     }
+}
+
+/// The usual hint at the nearest name would lead from `club:ADMIN` to the whole app's `ADMIN`.
+fn refuse_club_role(role: &str, mutation: &str) -> Result<()> {
+    let scope = role.split_once(':').map(|(scope, _)| scope.trim());
+    if scope.is_some_and(|scope| scope.eq_ignore_ascii_case(Scope::Club.name())) {
+        let message = format!(
+            "This command is for app roles, which hold in every club. For a role in one club, use \
+             the mutation `{mutation}`."
+        );
+        return Err(Error::bad("role", message));
+    }
+    Ok(())
 }
 
 pub async fn create_user(

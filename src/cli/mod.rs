@@ -141,7 +141,12 @@ async fn dispatch(Cli { command, settings }: Cli) -> Result<(), Failure> {
         }
         Command::Import(command) => command.run(&settings).await,
         Command::Export => with_app(&settings, roster::export).await,
-        Command::Policy(PolicyCommand::Check) => check(&policy()?),
+        Command::Policy(PolicyCommand::Check) => {
+            if settings.policy.is_none() {
+                print("Checked the built-in policy. To check a file, add --policy FILE.\n")?;
+            }
+            check(&policy()?)
+        }
         Command::Policy(PolicyCommand::Matrix) => print(&Matrix::of(&policy()?).to_markdown()),
         Command::Backup { file } => {
             Db::back_up(&settings.database_url, &file).await?;

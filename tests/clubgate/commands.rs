@@ -88,6 +88,48 @@ async fn commands_keep_the_invariants_and_are_audited() {
 }
 
 #[tokio::test]
+async fn a_club_role_leads_to_its_mutation_and_not_to_the_apps_admin() {
+    let db = Database::new().await;
+    let program = Program::on(&db);
+    let run = async |line: &str| program.run(&line.split(' ').collect::<Vec<_>>()).await;
+    run(&CREATE_ANN.join(" ")).await.ok();
+    let before = db.contents().await;
+    for (line, mutation) in [
+        ("role assign ann@example.org club:ADMIN", "assignClubRoles"),
+        ("role revoke ann@example.org Club:admin", "revokeClubRoles"),
+        ("user create --email bob@example.org --name Bob --role club:ADMIN", "assignClubRoles"),
+    ] {
+        let said = run(line).await.failure();
+        assert!(said.contains("for app roles") && said.contains(mutation), "{line}: {said}");
+        assert!(!said.contains("did you mean"), "{line}: {said}");
+    }
+    assert_eq!(db.contents().await, before);
+    run("role assign ann@example.org ADMIN").await.ok();
+}
+
+#[tokio::test]
+async fn policy_check_says_when_it_had_no_file() {
+    let db = Database::sqlite();
+    let program = Program::on(&db);
+    let said = program.run(&["policy", "check"]).await.ok();
+    assert!(said.contains("built-in policy") && said.contains("--policy FILE"), "{said}");
+
+    std::fs::write(db.folder().join("mine.toml"), "[roles.app.TUTOR]").unwrap();
+    let said = program.run(&["policy", "check", "--policy", "mine.toml"]).await.ok();
+    assert!(said.starts_with("The policy is valid.") && !said.contains("built-in"), "{said}");
+}
+
+#[tokio::test]
+async fn a_dry_run_migrates_and_so_promises_only_to_add_nothing() {
+    let db = Database::new().await;
+    let program = Program::on(&db);
+    assert!(program.run(&["import", "--help"]).await.ok().contains("add nothing"));
+    std::fs::write(db.folder().join("list.csv"), "email\nann@example.org").unwrap();
+    program.run(&["import", "list.csv", "--dry-run"]).await.ok();
+    assert_eq!(db.count("users").await, 0);
+}
+
+#[tokio::test]
 async fn completions_know_the_commands_and_flags() {
     let program = Program::on(&Database::sqlite());
     for shell in ["bash", "zsh", "fish"] {
