@@ -15,13 +15,13 @@ use tokio::{
 use uuid::Uuid;
 
 use crate::{
-    app::App,
-    auth::Viewer,
+    auth::{Proof, Viewer},
     clock::Time,
     error::{Error, Result},
-    model::{Club, Member, Ties},
+    model::{Club, Grants, Member, Ties},
     ops,
     read::{Reader, Source},
+    service::Service,
 };
 
 const RULE: &str = "Subscription.clubEvents";
@@ -94,7 +94,8 @@ struct Stored {
 
 /// One subscription.
 pub struct Follower {
-    app: Arc<App>,
+    service: Arc<Service>,
+    proof: Proof,
     /// The subscriber, as they were at the last check.
     pub viewer: Arc<Viewer>,
     /// As the subscriber last saw it.
@@ -104,16 +105,16 @@ pub struct Follower {
     bell: watch::Receiver<()>,
     read_up_to: i64,
     backlog: VecDeque<Stored>,
-    max_backlog: usize,
 }
 
 impl Follower {
     pub async fn start(
-        app: Arc<App>,
+        service: Arc<Service>,
+        proof: Proof,
         viewer: Arc<Viewer>,
         club: Club,
-        max_backlog: usize,
     ) -> Result<Self> {
+        let app = &service.app;
         let bell = app.bells.of(club.id).subscribe();
         let mut sql = app.db.sql();
         let newest = format!(
@@ -125,7 +126,8 @@ impl Follower {
         let read_up_to = newest.map_or(Ok(0), |row| row.columns().take())?;
         let (club, checked, backlog) = (Arc::new(club), Instant::now(), VecDeque::new());
         Ok(Self {
-            app,
+            service,
+            proof,
             viewer,
             club,
             is_gone: false,
@@ -133,13 +135,11 @@ impl Follower {
             bell,
             read_up_to,
             backlog,
-            max_backlog,
         })
     }
 
     /// The next event that the subscriber may see, or none once they have unsubscribed or been
-    /// told of the club's deletion.
-    /// An error says why the subscription is over.
+    /// told of the club's deletion. An error says why the subscription is over.
     pub async fn next(&mut self, unsubscribed: &Notify) -> Result<Option<Event>> {
         loop {
             if self.backlog.is_empty() {
@@ -167,19 +167,20 @@ impl Follower {
     }
 
     fn read(&self) -> Reader<'_> {
-        Reader { app: &self.app, viewer: &self.viewer, source: Source::Pool }
+        Reader { app: &self.service.app, viewer: &self.viewer, source: Source::Pool }
     }
 
     async fn catch_up(&mut self) -> Result<()> {
-        let mut sql = self.app.db.sql();
+        let max_backlog = self.service.settings.limits.max_event_backlog;
+        let mut sql = self.service.app.db.sql();
         let select = format!(
             "SELECT seq, event, at, target_user_id, fields FROM audit_entries \
              WHERE club_id = {} AND event IS NOT NULL AND seq > {} ORDER BY seq LIMIT {}",
             sql.bind(self.club.id),
             sql.bind(self.read_up_to),
-            self.max_backlog + 1
+            max_backlog + 1
         );
-        for row in self.app.db.fetch(sql.text(select)).await? {
+        for row in self.service.app.db.fetch(sql.text(select)).await? {
             let mut row = row.columns();
             self.read_up_to = row.take()?;
             let kind =
@@ -191,16 +192,16 @@ impl Follower {
                 fields: row.take()?,
             });
         }
-        if self.backlog.len() > self.max_backlog {
+        if self.backlog.len() > max_backlog {
             let what = "unread events, so subscribe and read the club again";
-            return Err(Error::limit("max-event-backlog", self.max_backlog, what));
+            return Err(Error::limit("max-event-backlog", max_backlog, what));
         }
         Ok(())
     }
 
     async fn check_access(&mut self) -> Result<()> {
-        let credential = self.viewer.credential.clone();
-        self.viewer = Arc::new(Viewer::load(&self.app, Source::Pool, credential).await?);
+        let Service { app, authenticator, .. } = &*self.service;
+        self.viewer = Arc::new(authenticator.identify_again(app, &self.proof).await?);
         self.checked = Instant::now();
         if !self.is_gone {
             match self.read().clubs_even_if_hidden(&[self.club.id]).await?.pop() {
@@ -210,7 +211,7 @@ impl Follower {
         }
         let in_sight = self.read().sees(&self.club);
         let ties = if in_sight { self.club.ties } else { Ties::default() };
-        self.app.policy.check(RULE).require(&self.viewer.actor, &ties)?;
+        self.service.app.policy.check(RULE).require(&self.viewer.actor, &ties)?;
         if in_sight { Ok(()) } else { Err(Error::NotFound("club")) }
     }
 
@@ -219,11 +220,16 @@ impl Follower {
     async fn notice_deletion(&mut self) -> Result<()> {
         self.is_gone = true;
         self.catch_up().await?;
-        let lowers_viewer = |event: &Stored| {
-            event.kind != EventKind::MemberAdded && event.user.is_some_and(|id| self.viewer.is(id))
+        let befell_viewer = |kind| {
+            let is_theirs = |event: &Stored| event.user.is_some_and(|id| self.viewer.is(id));
+            self.backlog.iter().any(|event| event.kind == kind && is_theirs(event))
         };
-        let grants =
-            self.club.viewer_grants.as_ref().filter(|_| !self.backlog.iter().any(lowers_viewer));
+        let plain = Grants::default();
+        let grants = match &self.club.viewer_grants {
+            _ if befell_viewer(EventKind::MemberRemoved) => None,
+            Some(_) if befell_viewer(EventKind::MemberRolesChanged) => Some(&plain),
+            known => known.as_ref(),
+        };
         let roles = self.read().club_roles(grants);
         Arc::make_mut(&mut self.club).ties.club = roles;
         Ok(())

@@ -96,7 +96,7 @@ pub struct ServerSettings {
     #[arg(long, env = "CLUBGATE_LOG_FORMAT", default_value = "text", value_name = "FORMAT")]
     pub log_format: LogFormat,
 
-    /// The least severe level to log: error, warn, info or debug
+    /// The least severe level to log: error, warn, info, debug, or trace for the text of SQL
     #[arg(long, env = "CLUBGATE_LOG_LEVEL", default_value = "info", value_name = "LEVEL")]
     pub log_level: tracing::Level,
 

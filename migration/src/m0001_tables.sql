@@ -49,6 +49,7 @@ CREATE TABLE mail_tokens (
     expires_at bigint NOT NULL
 );
 CREATE INDEX mail_tokens_by_user ON mail_tokens (user_id);
+CREATE INDEX mail_tokens_by_expiry ON mail_tokens (expires_at);
 
 CREATE TABLE app_grants (
     user_id    {id} NOT NULL REFERENCES users (id) ON DELETE CASCADE,
@@ -121,6 +122,7 @@ CREATE TABLE invitations (
 );
 CREATE INDEX invitations_by_club ON invitations (club_id, created_at, id);
 CREATE INDEX invitations_by_creator ON invitations (created_by);
+CREATE INDEX invitations_by_expiry ON invitations (expires_at);
 
 -- Mail that is still to be sent. Its token is derived from the id and the signing secret.
 CREATE TABLE outbox (

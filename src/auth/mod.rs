@@ -47,16 +47,7 @@ impl Authenticator {
 
     /// The caller as of now, in one statement.
     pub async fn identify(&self, app: &Arc<App>, proof: &Proof) -> Result<Viewer> {
-        let credential = match proof {
-            Proof::None => Credential::Rejected(Rejection::NO_TOKEN),
-            Proof::Cookie(value) => Credential::Cookie(secret::hash(value)),
-            Proof::Authorization(value) => match value.trim().split_once(' ') {
-                Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => {
-                    self.bearer(app, token.trim()).await?
-                }
-                _ => Rejection::invalid("it must be sent as `Bearer TOKEN`").into(),
-            },
-        };
+        let credential = self.credential(app, proof).await?;
         // The common case shares its statement. Any other goes on to find out what is wrong.
         if let Credential::Token { user, session, expires_at } = credential
             && app.clock.now() < expires_at
@@ -77,6 +68,25 @@ impl Authenticator {
             }
             _ => Ok(viewer),
         }
+    }
+
+    /// The caller of a subscription as of now. An issuer's keys and userinfo can change meanwhile,
+    /// so the proof is checked again. A user who has been deleted is not made anew.
+    pub async fn identify_again(&self, app: &App, proof: &Proof) -> Result<Viewer> {
+        Viewer::load(app, Source::Pool, self.credential(app, proof).await?).await
+    }
+
+    async fn credential(&self, app: &App, proof: &Proof) -> Result<Credential> {
+        Ok(match proof {
+            Proof::None => Credential::Rejected(Rejection::NO_TOKEN),
+            Proof::Cookie(value) => Credential::Cookie(secret::hash(value)),
+            Proof::Authorization(value) => match value.trim().split_once(' ') {
+                Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => {
+                    self.bearer(app, token.trim()).await?
+                }
+                _ => Rejection::invalid("it must be sent as `Bearer TOKEN`").into(),
+            },
+        })
     }
 
     async fn bearer(&self, app: &App, token: &str) -> Result<Credential> {

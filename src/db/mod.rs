@@ -22,6 +22,7 @@ pub use row::{Columns, Row};
 use sea_orm::{DbBackend, EntityTrait, QueryTrait, Select, StatementBuilder};
 use secrecy::SecretString;
 pub use sql::Sql;
+use tokio::sync::Semaphore;
 pub use transaction::{Lock, Tx};
 
 use self::{
@@ -45,6 +46,8 @@ pub struct Db {
     readers: Pool,
     /// On SQLite, one connection, so that writers queue here and never find the file locked.
     writers: Pool,
+    /// Fewer than the connections, so that writers who wait for a lock leave some to readers.
+    transactions: Arc<Semaphore>,
     tally: Arc<Tally>,
     shared: Shared<Vec<Row>>,
 }
@@ -64,7 +67,8 @@ impl Db {
         let pool = |size| Pool::new(address.clone(), size, patience, tally.clone());
         let readers = pool(size)?;
         let writers = if backend == DbBackend::Postgres { readers.clone() } else { pool(1)? };
-        Ok(Self { backend, readers, writers, tally, shared: Shared::new() })
+        let transactions = Arc::new(Semaphore::new((size - size.div_ceil(5)).max(1).into()));
+        Ok(Self { backend, readers, writers, transactions, tally, shared: Shared::new() })
     }
 
     pub fn sql(&self) -> Sql {
@@ -105,7 +109,7 @@ impl Db {
     }
 
     pub async fn begin(&self, lock: Lock) -> Result<Tx> {
-        Tx::begin(&self.writers, self.backend, lock).await
+        Tx::begin(&self.writers, self.transactions.clone(), self.backend, lock).await
     }
 
     /// How long a statement may take, the wait for a connection included.

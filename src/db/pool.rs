@@ -152,6 +152,8 @@ pub struct Lease {
 impl Lease {
     pub async fn fetch(&mut self, sql: Sql, deadline: Instant) -> Result<Vec<Row>> {
         let (text, values) = sql.into_parts();
+        // What users wrote is in the values, never in the text.
+        tracing::trace!(sql = text.0, "statement");
         let outcome = match self.start()? {
             Link::Postgres(link) => {
                 let rows = sqlx::query_with(text, values).fetch(link);

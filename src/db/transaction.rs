@@ -1,17 +1,22 @@
 //! Transactions, and the locks that keep the invariants across requests and servers.
 
+use std::sync::Arc;
+
 use sea_orm::{
     DbBackend, EntityTrait, QueryTrait, Select, StatementBuilder,
     sea_query::{CommonTableExpression, InsertStatement, WithClause},
 };
-use tokio::sync::Mutex;
+use tokio::{
+    sync::{Mutex, OwnedSemaphorePermit, Semaphore},
+    time::timeout_at,
+};
 use uuid::Uuid;
 
 use super::{
     Row, Sql,
     pool::{Lease, Pool},
 };
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// The first half of our two-part advisory keys is "club" in ASCII.
 pub(super) const LOCK_FOR_MIGRATION: &str = "SELECT pg_advisory_xact_lock(1668052322, 1)";
@@ -34,10 +39,16 @@ pub enum Lock {
 pub struct Tx {
     backend: DbBackend,
     lease: Mutex<Lease>,
+    _turn: OwnedSemaphorePermit,
 }
 
 impl Tx {
-    pub(super) async fn begin(pool: &Pool, backend: DbBackend, lock: Lock) -> Result<Self> {
+    pub(super) async fn begin(
+        pool: &Pool,
+        turns: Arc<Semaphore>,
+        backend: DbBackend,
+        lock: Lock,
+    ) -> Result<Self> {
         let shared = format!("BEGIN; SELECT pg_advisory_xact_lock_shared({EVERYTHING})");
         let script = match lock {
             _ if backend == DbBackend::Sqlite => "BEGIN IMMEDIATE".to_owned(),
@@ -49,10 +60,12 @@ impl Tx {
             }
         };
         let deadline = pool.deadline();
+        let turn = timeout_at(deadline, turns.acquire_owned()).await.ok().and_then(Result::ok);
+        let _turn = turn.ok_or_else(|| Error::Unavailable("too many writers wait".to_owned()))?;
         let mut lease = pool.lease(deadline).await?;
         lease.script(script, deadline).await?;
         lease.in_transaction = true;
-        Ok(Self { backend, lease: Mutex::new(lease) })
+        Ok(Self { backend, lease: Mutex::new(lease), _turn })
     }
 
     pub async fn fetch(&self, sql: Sql) -> Result<Vec<Row>> {

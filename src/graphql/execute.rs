@@ -44,7 +44,10 @@ impl Run {
                 let (coordinate, entry) = field.refusal();
                 service.metrics.denial(&coordinate);
                 if viewer.id().is_some() {
-                    let entry = Entry { actor: viewer.id(), ..entry };
+                    // In a club's trail, it would tell the club's admin who is suspended.
+                    let in_good_standing = &service.app.policy.in_good_standing;
+                    let club = entry.club.filter(|_| in_good_standing.allows(&viewer.actor, &()));
+                    let entry = Entry { actor: viewer.id(), club, ..entry };
                     service.denials.record(entry.into_row(coordinate, service.app.clock.now()));
                 }
             }

@@ -43,6 +43,7 @@ pub enum Cookies {
 pub struct Visit {
     pub service: Arc<Service>,
     pub address: IpAddr,
+    pub proof: Proof,
     pub cookies: Cookies,
     pub access: Access,
     viewer: Mutex<Arc<Viewer>>,
@@ -81,6 +82,7 @@ impl Visit {
         Arc::new(Self {
             service: service.clone(),
             address: client.address,
+            proof: client.proof.clone(),
             cookies: client.cookies,
             access: Access::new(service.app.policy.rules(), viewer.actor.clone()),
             viewer: Mutex::new(Arc::new(viewer)),

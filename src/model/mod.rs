@@ -8,7 +8,10 @@ use clubgate_guard::{Facts, Resource, RoleSet};
 pub use grants::{Grant, Grants, Window};
 use uuid::Uuid;
 
-use crate::clock::Time;
+use crate::{
+    clock::Time,
+    error::{Error, Result},
+};
 
 /// What an object is to the viewer. It is worked out when the row is read, so that a decision
 /// needs no I/O, and a viewer's other clubs cost nothing.
@@ -74,6 +77,12 @@ pub struct Member {
     /// Present if it was [asked for](crate::read::Extras).
     pub user: Option<Arc<User>>,
     pub ties: Ties,
+}
+
+impl Member {
+    pub fn user(&self) -> Result<&User> {
+        self.user.as_deref().ok_or_else(|| Error::internal("a member was read without its user"))
+    }
 }
 
 #[derive(Clone, Debug)]

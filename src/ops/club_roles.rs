@@ -19,6 +19,7 @@ pub async fn assign(
     let Staged { change, mut target, .. } = permit.into_inner();
     let roles = change.roles_to_assign(Scope::Club, roles)?;
     let member = target.take_member()?;
+    rank::to_block_in_a_club(change.read(), member.user()?, &roles)?;
     let mut grants = member.grants.clone();
     for role in &roles {
         if change.lowers(Scope::Club, &member.grants, role, window) {

@@ -129,6 +129,7 @@ pub async fn add(permit: Permit<Staged<Seat>>, roles: &[String]) -> Result<Membe
         return Err(Error::Conflict { field: "userId", message });
     }
     let user = Arc::new(change.read().user(user).await?.ok_or(Error::NotFound("user"))?);
+    rank::to_block_in_a_club(change.read(), &user, &roles)?;
     let added_by = change.viewer.id();
     change.admit(&club, NewMember { user, roles: &roles, added_by, contact_email: None }).await
 }

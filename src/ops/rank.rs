@@ -38,6 +38,13 @@ pub fn over_member(by: Reader<'_>, club: &Club, member: &Member) -> Result<()> {
     require(by, "Mutation.revokeClubRoles", Ties { own: member.ties.own, ..club.ties })
 }
 
+/// A club role that blocks suspends its holder there. Anyone can found a club, so without this
+/// anyone could shut the app's moderators out of it.
+pub(super) fn to_block_in_a_club(by: Reader<'_>, user: &User, roles: &[String]) -> Result<()> {
+    let blocks = roles.iter().any(|role| by.app.policy.blocks(Scope::Club, role));
+    if blocks { over_user(by, user) } else { Ok(()) }
+}
+
 /// Giving club roles by adding or inviting.
 pub(super) fn to_give_club_roles(
     by: Reader<'_>,

@@ -65,11 +65,18 @@ impl Reader<'_> {
 
     fn matching_entries(&self, sql: &mut Sql, filter: &AuditFilter) -> String {
         let mut parts = vec!["TRUE".to_owned()];
+        let mut matches =
+            |coordinate, column: &str, id: Uuid| match self.allows(coordinate, &Ties::default()) {
+                true => format!("a.{column} = {}", sql.bind(id)),
+                false => "FALSE".to_owned(),
+            };
         if let Some(club) = filter.club {
-            parts.push(format!("a.club_id = {}", sql.bind(club)));
+            parts.push(matches("AuditEntry.clubId", "club_id", club));
         }
         if let Some(user) = filter.user {
-            parts.push(format!("(a.actor_id = {0} OR a.target_user_id = {0})", sql.bind(user)));
+            let by = matches("AuditEntry.actorId", "actor_id", user);
+            let on = matches("AuditEntry.targetUserId", "target_user_id", user);
+            parts.push(format!("({by} OR {on})"));
         }
         if let Some(listable) = self.listable_clubs(sql) {
             let if_gone = self.app.policy.sees_private.allows(&self.viewer.actor, &())

@@ -61,6 +61,12 @@ impl Estimator<'_> {
         times: usize,
         page: usize,
     ) -> Result<(), Fault> {
+        // A page's rows are read for `pageInfo` too, although none of them is in the result.
+        let selects = |name: &str| fields(set).any(|field| field.node.name.node == name);
+        if selects("pageInfo") && !selects("nodes") && !selects("edges") {
+            let rows = times.saturating_mul(page);
+            self.room = self.room.checked_sub(rows).ok_or_else(|| too_large(self.limits))?;
+        }
         for positioned in fields(set) {
             let field = &positioned.node;
             self.room = self.room.checked_sub(times).ok_or_else(|| too_large(self.limits))?;

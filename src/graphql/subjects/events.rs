@@ -64,10 +64,8 @@ impl Subscription {
         club: Permit<Club>,
     ) -> Result<BoxStream<'static, Result<One<ClubEvent>>>> {
         let visit = Visit::of(ctx).clone();
-        let backlog = visit.service.settings.limits.max_event_backlog;
-        let follower =
-            Follower::start(visit.app().clone(), visit.viewer(), (*club.0).clone(), backlog)
-                .await?;
+        let (service, proof) = (visit.service.clone(), visit.proof.clone());
+        let follower = Follower::start(service, proof, visit.viewer(), (*club.0).clone()).await?;
         if let Some(starting) = ctx.data_opt::<CancellationToken>() {
             starting.cancel();
         }

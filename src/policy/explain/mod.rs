@@ -236,7 +236,9 @@ impl<'a> Scene<'a> {
             }
             (Scope::Club, None) => None,
         };
-        Ok(grants.unwrap_or_default())
+        let mut parts = ["RoleGrant.role", "RoleGrant.startsAt", "RoleGrant.expiresAt"].into_iter();
+        let are_whole = parts.all(|part| asker.allows(part, &Ties::default()));
+        Ok(grants.filter(|_| are_whole).unwrap_or_default())
     }
 
     /// Whether the grant would bring the user nearer to passing, were it in force.

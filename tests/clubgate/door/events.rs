@@ -182,3 +182,21 @@ async fn a_subscriber_who_falls_behind_is_dropped_with_an_error() {
     }
     panic!("every event was buffered");
 }
+
+#[tokio::test]
+async fn a_member_whose_roles_change_just_before_the_end_still_hears_of_it() {
+    let app = App::start().await;
+    let other = App::on(app.db.clone(), "", &[], &[]).await;
+    let (ann, bob) = (app.user("ann").await, app.user("bob").await);
+    let chess = ann.club("Chess").await;
+    ann.add(&chess, &bob, &[]).await;
+    let mut socket = Socket::open(&bob).await;
+    let id = socket.follow(&chess, "kind").await;
+
+    let both = format!(
+        r#"assignClubRoles(CLUB, USER, roles: ["TREASURER"]) {{ id }} deleteClub(id: {chess:?})"#
+    );
+    change(&ann.at(&other.url()), &both, &chess, &bob).await;
+    assert_eq!(socket.event(&id).await["kind"], "MEMBER_ROLES_CHANGED");
+    assert_eq!(socket.event(&id).await["kind"], "CLUB_DELETED");
+}

@@ -251,3 +251,18 @@ async fn limits_are_settings() {
         assert_limit(&both_ways(&ann, query, json!({})).await, name, max);
     }
 }
+
+#[tokio::test]
+async fn rows_that_are_read_only_for_page_info_count_in_the_estimate() {
+    let app = App::start().await;
+    let ann = app.user("ann").await;
+    let asking = |times: usize| {
+        let one = |n| format!("a{n}: members(first: 100) {{ pageInfo {{ hasNextPage }} }} ");
+        format!(
+            "{{ clubs(first: 100) {{ nodes {{ {} }} }} }}",
+            (0..times).map(one).collect::<String>()
+        )
+    };
+    assert_eq!(ann.ask(&asking(19)).await.code(), "OK");
+    assert_eq!(ann.ask(&asking(20)).await.error()["limit"], "max-result-fields");
+}

@@ -342,3 +342,21 @@ async fn first_sight_makes_a_user_also_when_sign_up_is_closed_and_again_after_a_
     assert_eq!(trust.app.db.count("identities").await, 0);
     assert_ne!(ann.ask(ME).await.text("/me/id"), id);
 }
+
+#[tokio::test]
+async fn a_subscription_ends_when_userinfo_withdraws_its_role() {
+    let trust = Trust::new(&format!("{MAPPED}\nuserinfo_url = \"URL/me\"")).await;
+    let Trust { app, issuer, .. } = &trust;
+    issuer.serve("/me", json!({ "sub": "ann", "groups": ["staff"] }));
+    let bob = app.user("bob").await;
+    let chess = bob.club("Chess").await;
+    let mut socket = crate::support::Socket::open(&trust.caller("ann", json!({}))).await;
+    let id = socket.follow(&chess, "kind").await;
+    bob.add(&chess, &app.user("cat").await, &[]).await;
+    assert_eq!(socket.event(&id).await["kind"], "MEMBER_ADDED");
+
+    issuer.serve("/me", json!({ "sub": "ann" }));
+    app.advance(MINUTE / 2);
+    bob.add(&chess, &app.user("dan").await, &[]).await;
+    assert_eq!(socket.last(&id).await.code(), "FORBIDDEN");
+}

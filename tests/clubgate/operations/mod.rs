@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod cluster;
 mod crashes;
+mod indexes;
 mod manual;
 mod observing;
 mod two_servers;

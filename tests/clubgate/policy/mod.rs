@@ -8,6 +8,7 @@ mod non_interference;
 mod properties;
 mod questions;
 mod replaced;
+mod side_channels;
 mod world;
 
 use serde_json::{Value, json};
