@@ -123,7 +123,10 @@ impl Inner {
     fn position(&self, scope: &str, name: &str) -> Option<usize> {
         let is_it =
             |role: &Role| role.scope().eq_ignore_ascii_case(scope) && same_name(role.name(), name);
-        self.defs.iter().position(|def| is_it(&def.role))
+        // Stored names are canonical already, and a roster looks up hundreds of them.
+        let is_exact = |def: &RoleDef| def.role.name() == name && def.role.scope() == scope;
+        let exact = self.defs.iter().position(is_exact);
+        exact.or_else(|| self.defs.iter().position(|def| is_it(&def.role)))
     }
 
     fn find(&self, scope: &str, name: &str) -> Result<usize, Mistake> {
