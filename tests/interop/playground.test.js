@@ -56,6 +56,9 @@ async function open(/** @type {Page} */ page, url = demo.url) {
     async tab(/** @type {string} */ name) {
       await page.locator(".graphiql-tab-button", { hasText: name }).click();
       await eventually(name, async () => (await textOf(".graphiql-query-editor")).includes(` ${name}`));
+      // GraphiQL settles on a tab a moment after it shows it.
+      const settled = (/** @type {any} */ it) => it.CodeMirror.operationName;
+      await eventually(name, async () => (await editor(".graphiql-query-editor").evaluate(settled)) === name);
     },
   };
 }

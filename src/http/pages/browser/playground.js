@@ -3,7 +3,6 @@
 /**
  * @typedef {{ kind: string, name: string, about: string, token?: string }} Caller
  * @typedef {{ callers: Caller[], first: string, variables: Record<string, string> }} Demo
- * @typedef {import("graphql").DocumentNode} DocumentNode
  */
 
 /** @param {string} id */
@@ -15,10 +14,20 @@ const endpoint = new URL("graphql", location.href).href;
 let caller = demo?.callers.find(({ kind }) => kind === demo.first);
 
 /**
- * @param {DocumentNode | null | undefined} parsed
+ * The operation to run. It parses the text, because for a moment after typing or a change of tab
+ * the editor still has the old tree, and the old operation's name.
+ * @param {string} text
  * @param {string | null | undefined} name
  */
-const kindOf = (parsed, name) => parsed && GraphiQL.GraphQL.getOperationAST(parsed, name)?.operation;
+function operationOf(text, name) {
+  const { parse, getOperationAST } = GraphiQL.GraphQL;
+  try {
+    const parsed = parse(text);
+    return getOperationAST(parsed, name) ?? getOperationAST(parsed);
+  } catch {
+    return null;
+  }
+}
 
 /** @param {boolean} isOverridden whether the Headers pane has named someone else */
 function describeCaller(isOverridden) {
@@ -81,16 +90,18 @@ function observe(request, authorization) {
 }
 
 /**
- * @param {import("graphql-ws").SubscribePayload} request
- * @param {{ headers?: Record<string, string>, documentAST?: DocumentNode }} [options]
+ * @param {import("graphql-ws").SubscribePayload} given
+ * @param {{ headers?: Record<string, string> }} [options]
  */
-async function fetcher(request, options) {
+async function fetcher(given, options) {
+  const operation = operationOf(given.query, given.operationName);
+  const request = operation ? { ...given, operationName: operation.name?.value } : given;
   const headers = new Headers(options?.headers);
   describeCaller(headers.has("authorization"));
   if (caller?.token && !headers.has("authorization")) {
     headers.set("authorization", `Bearer ${caller.token}`);
   }
-  if (kindOf(options?.documentAST, request.operationName) === "subscription") {
+  if (operation?.operation === "subscription") {
     return observe(request, headers.get("authorization"));
   }
   headers.set("content-type", "application/json");
@@ -117,7 +128,8 @@ function RunOnSwitch() {
     const { queryEditor, responseEditor, updateActiveTabValues } = editors;
     if (!isDue || isSubscribed || !queryEditor) return;
     setDue(false);
-    if (onlyReads(queryEditor.getValue(), queryEditor.operationName)) {
+    const operation = operationOf(queryEditor.getValue(), queryEditor.operationName);
+    if (operation && operation.operation !== "mutation") {
       run();
     } else {
       responseEditor?.setValue("");
@@ -125,19 +137,6 @@ function RunOnSwitch() {
     }
   }, [isDue, isSubscribed, editors, run]);
   return null;
-}
-
-/**
- * It parses the text, because the editor's own tree lags behind typing.
- * @param {string} text
- * @param {string | null} name
- */
-function onlyReads(text, name) {
-  try {
-    return (kindOf(GraphiQL.GraphQL.parse(text), name) ?? "mutation") !== "mutation";
-  } catch {
-    return false;
-  }
 }
 
 /** Lists `extensions.redacted`, which in a long response is out of sight. */
