@@ -8,6 +8,9 @@ use crate::{
     policy::Scope,
 };
 
+const AGGREGATE: &str = "string_agg(concat(g.role, ',', CAST(g.active AS integer), ',', \
+                         g.starts_at, ',', g.expires_at), ';')";
+
 pub type Window = clubgate_guard::Window<Time>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,9 +41,18 @@ impl Grant {
 pub struct Grants(Vec<Grant>);
 
 impl Grants {
-    /// Folds the grant rows `g` into the one column that [`parse`](Self::parse) reads.
-    pub const AGGREGATE: &str = "string_agg(concat(g.role, ',', CAST(g.active AS integer), ',', \
-                                 g.starts_at, ',', g.expires_at), ';')";
+    /// The SQL column with the app grants of the row `user`, which [`parse`](Self::parse) reads.
+    pub fn of_user(user: &str) -> String {
+        format!("(SELECT {AGGREGATE} FROM app_grants g WHERE g.user_id = {user}.id)")
+    }
+
+    /// The same, for the club grants of the row `member`.
+    pub fn of_member(member: &str) -> String {
+        format!(
+            "(SELECT {AGGREGATE} FROM club_grants g \
+             WHERE g.club_id = {member}.club_id AND g.user_id = {member}.user_id)"
+        )
+    }
 
     pub fn parse(column: Option<&str>) -> Result<Self> {
         let grant = |text: &str| {

@@ -252,12 +252,13 @@ impl<P: FnMut(usize, usize)> Writer<'_, P> {
 impl Change {
     /// Reads only what the roster names, so a small file is quick in a large database.
     async fn stored(&self, roster: &Roster) -> Result<Stored> {
-        let (mut stored, grants) = (Stored::default(), Grants::AGGREGATE);
+        let mut stored = Stored::default();
         let users = format!(
             "SELECT u.email, u.display_name, u.id, u.name_key, u.verified, \
              u.password_hash IS NOT NULL \
              OR (SELECT i.user_id FROM identities i WHERE i.user_id = u.id) IS NOT NULL, \
-             (SELECT {grants} FROM app_grants g WHERE g.user_id = u.id) FROM users u WHERE u.email"
+             {} FROM users u WHERE u.email",
+            Grants::of_user("u")
         );
         let emails: Vec<_> = roster.people.iter().map(|person| person.email.as_str()).collect();
         self.look_up(&users, &emails, |mut row| {
@@ -286,8 +287,8 @@ impl Change {
         .await?;
 
         let members = format!(
-            "SELECT m.club_id, m.user_id, (SELECT {grants} FROM club_grants g \
-             WHERE g.club_id = m.club_id AND g.user_id = m.user_id) FROM members m WHERE m.user_id"
+            "SELECT m.club_id, m.user_id, {} FROM members m WHERE m.user_id",
+            Grants::of_member("m")
         );
         let ids: Vec<_> = stored.users.values().map(|user| user.id).collect();
         self.look_up(&members, &ids, |mut row| {

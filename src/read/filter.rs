@@ -85,7 +85,7 @@ impl Reader<'_> {
     pub(super) fn viewer_grants(&self, sql: &mut Sql, club: &str) -> String {
         format!(
             "(SELECT coalesce({}, '') FROM members v WHERE v.club_id = {club} AND v.user_id = {})",
-            club_grants("v"),
+            Grants::of_member("v"),
             sql.bind(self.viewer.id())
         )
     }
@@ -94,13 +94,4 @@ impl Reader<'_> {
         let (catalogue, now) = (self.app.policy.catalogue(), self.viewer.now);
         grants.map(|grants| grants.held(catalogue, Scope::Club, now)).unwrap_or_default()
     }
-}
-
-/// A column with the grants of the row `member`.
-pub fn club_grants(member: &str) -> String {
-    format!(
-        "(SELECT {} FROM club_grants g \
-         WHERE g.club_id = {member}.club_id AND g.user_id = {member}.user_id)",
-        Grants::AGGREGATE
-    )
 }

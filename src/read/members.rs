@@ -6,12 +6,7 @@ use clubgate_guard::RoleSet;
 use foldhash::HashMap;
 use uuid::Uuid;
 
-use super::{
-    Key, Page, Paging, Position, Reader,
-    filter::{Links, club_grants},
-    paging::List,
-    user_columns,
-};
+use super::{Key, Page, Paging, Position, Reader, filter::Links, paging::List, user_columns};
 use crate::{
     clock::Time,
     db::{Columns, Sql},
@@ -48,9 +43,9 @@ impl Extras {
             joins += "CROSS JOIN LATERAL (SELECT array(SELECT user_id FROM club_grants \
                       WHERE club_id = wanted.id LIMIT 32) ids OFFSET 0) holders ";
             let may_hold = "m.user_id = ANY (holders.ids) OR cardinality(holders.ids) = 32";
-            columns += &format!(", CASE WHEN {may_hold} THEN {} END", club_grants("m"));
+            columns += &format!(", CASE WHEN {may_hold} THEN {} END", Grants::of_member("m"));
         } else if self.grants {
-            columns += &format!(", {}", club_grants("m"));
+            columns += &format!(", {}", Grants::of_member("m"));
         }
         if self.user {
             joins += &sql.join_one("users", "u", "u.id = m.user_id");

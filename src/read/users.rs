@@ -35,7 +35,7 @@ pub fn user_columns(with_grants: bool) -> String {
     const PLAIN: &str =
         "u.id, u.email, u.display_name, u.phone, u.verified, u.created_by, u.created_at";
     if with_grants {
-        format!("{PLAIN}, (SELECT {} FROM app_grants g WHERE g.user_id = u.id)", Grants::AGGREGATE)
+        format!("{PLAIN}, {}", Grants::of_user("u"))
     } else {
         format!("{PLAIN}, NULL")
     }

@@ -27,11 +27,12 @@ pub async fn export(app: &App) -> Result<Export> {
     // One statement sees one moment, so it needs no lock.
     let select = format!(
         "SELECT u.email, u.display_name, u.verified, \
-         (SELECT {grants} FROM app_grants g WHERE g.user_id = u.id), c.name, c.is_private, \
-         (SELECT {grants} FROM club_grants g WHERE g.club_id = m.club_id AND g.user_id = u.id), u.id \
+         {}, c.name, c.is_private, \
+         {}, u.id \
          FROM users u LEFT JOIN members m ON m.user_id = u.id LEFT JOIN clubs c ON c.id = m.club_id \
          ORDER BY u.email, u.id, c.name_key",
-        grants = Grants::AGGREGATE
+        Grants::of_user("u"),
+        Grants::of_member("m")
     );
     let rows = app.db.fetch(app.db.sql().text(select)).await?;
     let listed = rows.into_iter().map(|row| Listed::read(&row)).collect::<Result<Vec<_>>>()?;
