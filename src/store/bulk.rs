@@ -29,8 +29,7 @@ const ROWS_AT_ONCE: usize = 1000;
 const ROWS_WORTH_ANALYSING: usize = 1000;
 
 /// Rows can follow the order of only one index, and touch the pages of the others again and again.
-/// SQLite
-/// gets 64 MiB to keep those pages in, for as long as the connection lasts.
+/// SQLite gets 64 MiB to keep those pages in, for as long as the connection lasts.
 pub async fn prepare(tx: &Tx) -> Result<()> {
     match tx.backend() {
         DbBackend::Sqlite => tx.command("PRAGMA cache_size = -65536".to_owned()).await,

@@ -1,25 +1,19 @@
 //! Reads `DATABASE_URL`. No error repeats it, since it can hold a password.
 
-use std::{fs::OpenOptions, io, path::Path, str::FromStr, sync::Arc, time::Duration};
+use std::{fs::OpenOptions, io, path::Path, sync::Arc};
 
 use sea_orm::DbBackend;
 use secrecy::{ExposeSecret, SecretString};
-use sqlx::{
-    ConnectOptions,
-    sqlite::{SqliteConnectOptions, SqliteSynchronous},
-};
 
-use super::postgres::Server;
+use super::{postgres::Server, sqlite::File};
 use crate::error::Failure;
 
-/// How long SQLite waits for another process, such as an import, to finish writing.
-pub const SQLITE_BUSY_TIMEOUT: Duration = Duration::from_secs(25);
 const CACHED_STATEMENTS: usize = 256;
 
 #[derive(Clone)]
 pub enum Address {
     Postgres(Arc<Server>),
-    Sqlite(Box<SqliteConnectOptions>),
+    Sqlite(Arc<File>),
 }
 
 impl Address {
@@ -37,23 +31,8 @@ impl Address {
                     .map_err(|fault| Failure(format!("DATABASE_URL (--database-url) {fault}")))?;
                 Ok(Self::Postgres(Arc::new(server)))
             }
-            Some(("sqlite", rest)) => {
-                if rest.contains(":memory:") || rest.contains("mode=memory") {
-                    return Err(bad("is in memory, where each connection has its own database"));
-                }
-                let options =
-                    SqliteConnectOptions::from_str(url).map_err(|_| bad("is malformed"))?;
-                if options.get_filename().as_os_str().is_empty() {
-                    return Err(bad("names no file"));
-                }
-                let options = options
-                    .create_if_missing(false)
-                    .foreign_keys(true)
-                    .synchronous(SqliteSynchronous::Full)
-                    .busy_timeout(SQLITE_BUSY_TIMEOUT)
-                    .statement_cache_capacity(CACHED_STATEMENTS)
-                    .row_buffer_size(256);
-                Ok(Self::Sqlite(Box::new(options.disable_statement_logging())))
+            Some(("sqlite", _)) => {
+                Ok(Self::Sqlite(Arc::new(File::parse(url, CACHED_STATEMENTS).map_err(bad)?)))
             }
             _ => Err(bad("names neither SQLite nor PostgreSQL")),
         }
@@ -71,7 +50,7 @@ impl std::fmt::Display for Address {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Postgres(to) => write!(f, "PostgreSQL at {to}"),
-            Self::Sqlite(to) => write!(f, "the SQLite file {}", to.get_filename().display()),
+            Self::Sqlite(to) => write!(f, "the SQLite file {}", to.path().display()),
         }
     }
 }

@@ -11,10 +11,10 @@ use crate::error::Failure;
 /// It migrates nothing, so that a new clubgate can save the old tables before an upgrade.
 pub async fn back_up(url: &SecretString, file: &Path) -> Result<(), Failure> {
     let address = Address::parse(url)?;
-    let Address::Sqlite(options) = &address else {
+    let Address::Sqlite(database) = &address else {
         return Err(Failure("backup is for SQLite. For PostgreSQL, use pg_dump.".to_owned()));
     };
-    let mut source = SqliteConnection::connect_with(options).await.map_err(|cause| {
+    let mut source = SqliteConnection::connect_with(&database.options).await.map_err(|cause| {
         Failure(format!("cannot open {address}: {cause}. Check DATABASE_URL (--database-url)."))
     })?;
     let cannot = |cause: &dyn std::fmt::Display| {

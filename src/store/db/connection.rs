@@ -10,7 +10,7 @@ use std::{
 };
 
 use deadpool::managed::{self, Metrics, RecycleError, RecycleResult};
-use sqlx::{AssertSqlSafe, Connection as _, Executor, PgConnection, SqliteConnection};
+use sqlx::{AssertSqlSafe, Connection as _, Executor, PgConnection};
 use tokio::time::{Instant, timeout};
 
 use super::{
@@ -26,7 +26,7 @@ const TRUSTED_FOR: Duration = Duration::from_millis(500);
 #[derive(Default)]
 pub struct Shared {
     schema: Option<Schema>,
-    pub statements: AtomicU64,
+    statements: AtomicU64,
     /// How often a connection has broken. Each break puts every other connection in doubt.
     pub breaks: AtomicU64,
     needs_primary: AtomicBool,
@@ -36,6 +36,14 @@ pub struct Shared {
 impl Shared {
     pub fn new(schema: Option<Schema>) -> Self {
         Self { schema, ..Self::default() }
+    }
+
+    pub fn count_statement(&self) {
+        self.statements.fetch_add(1, Ordering::Relaxed);
+    }
+
+    pub fn statements(&self) -> u64 {
+        self.statements.load(Ordering::Relaxed)
     }
 
     pub fn require_primary(&self) {
@@ -58,7 +66,8 @@ impl Shared {
 
 pub enum Driver {
     Postgres(PgConnection),
-    Sqlite(SqliteConnection),
+    /// None while a statement has it on another thread.
+    Sqlite(Option<rusqlite::Connection>),
 }
 
 pub struct Connection {
@@ -95,8 +104,10 @@ impl managed::Manager for Manager {
     async fn create(&self) -> Result<Connection, sqlx::Error> {
         let breaks_seen = self.shared.breaks.load(Ordering::Relaxed);
         let driver = match &self.address {
-            Address::Sqlite(options) => {
-                Driver::Sqlite(SqliteConnection::connect_with(options).await?)
+            Address::Sqlite(file) => {
+                let file = file.clone();
+                let opened = tokio::task::spawn_blocking(move || file.connect()).await;
+                Driver::Sqlite(Some(opened.map_err(io::Error::other)?.map_err(io::Error::other)?))
             }
             Address::Postgres(server) => {
                 let forget = |_: &_| self.shared.is_standby.store(false, Ordering::Relaxed);

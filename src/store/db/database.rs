@@ -1,4 +1,4 @@
-//! An open database: its pools, and what runs outside a transaction.
+//! An open database: its pool, and what runs outside a transaction.
 
 use std::{
     sync::{Arc, atomic::Ordering},
@@ -10,15 +10,17 @@ use secrecy::SecretString;
 use tokio::sync::Semaphore;
 
 use super::{
-    address::{Address, SQLITE_BUSY_TIMEOUT},
+    address::Address,
     coalesce::Coalescer,
     connection::Shared,
+    lock::Lock,
     migrate,
     pool::Pool,
     postgres::Schema,
     row::Row,
     sql::Sql,
-    transaction::{Lock, Tx},
+    sqlite,
+    transaction::{Tx, Writers},
 };
 use crate::error::{Failure, Result};
 
@@ -33,12 +35,8 @@ pub enum Workload {
 
 pub struct Db {
     backend: DbBackend,
-    readers: Pool,
-    /// On SQLite, one connection, so that writers queue here and never find the file locked.
-    writers: Pool,
-    /// Fewer than the connections, so that writers who wait for a lock leave some to readers.
-    transactions: Arc<Semaphore>,
-    lock_space: u32,
+    pool: Pool,
+    writers: Writers,
     shared: Arc<Shared>,
     lists: Coalescer<Vec<Row>>,
 }
@@ -49,27 +47,25 @@ impl Db {
         let address = Address::parse(url)?;
         let schema = migrate::run(&address).await?;
         let lock_space = schema.as_ref().map_or(0, Schema::lock_space);
-        let address = match (address, workload) {
-            // Each statement of an import first copies every page that it changes. In a file, those
-            // copies come to ten times the database.
-            (Address::Sqlite(options), Workload::Command) => {
-                Address::Sqlite(Box::new(options.pragma("temp_store", "MEMORY")))
-            }
-            (address, _) => address,
-        };
         let backend = address.backend();
         let (size, timeout) = match (workload, backend) {
             (Workload::Server(size), DbBackend::Postgres) => (size, Duration::from_secs(4)),
-            (Workload::Server(size), _) => (size, SQLITE_BUSY_TIMEOUT),
+            (Workload::Server(size), _) => (size, sqlite::BUSY_TIMEOUT),
             (Workload::Command, _) => (2, Duration::from_secs(86_400)),
         };
         let shared = Arc::new(Shared::new(schema));
-        let pool = |size| Pool::new(address.clone(), size, timeout, shared.clone());
-        let readers = pool(size)?;
-        let writers = if backend == DbBackend::Postgres { readers.clone() } else { pool(1)? };
-        let transactions = Arc::new(Semaphore::new((size - size.div_ceil(5)).max(1).into()));
-        let lists = Coalescer::new();
-        Ok(Self { backend, readers, writers, transactions, lock_space, shared, lists })
+        let writers = match &address {
+            Address::Postgres(_) => {
+                let turns = Arc::new(Semaphore::new((size - size.div_ceil(5)).max(1).into()));
+                Writers::Postgres { turns, lock_space }
+            }
+            Address::Sqlite(file) => {
+                let cannot = |cause| Failure(format!("cannot open {address}: {cause}"));
+                Writers::Sqlite(sqlite::Writer::new(file.connect().map_err(cannot)?))
+            }
+        };
+        let pool = Pool::new(address, size, timeout, shared.clone())?;
+        Ok(Self { backend, pool, writers, shared, lists: Coalescer::new() })
     }
 
     /// From now on nothing runs on a standby, whose data may hold roles that have been revoked. A
@@ -89,16 +85,16 @@ impl Db {
 
     /// Runs a statement that changes nothing.
     pub(super) async fn fetch(&self, sql: Sql) -> Result<Vec<Row>> {
-        self.readers.fetch(sql).await
+        self.pool.fetch(sql).await
     }
 
     /// Like [`fetch`](Self::fetch), for a list that many may be reading at once.
     pub(super) async fn fetch_shared(&self, sql: Sql) -> Result<Arc<Vec<Row>>> {
         let key = (self.backend == DbBackend::Postgres).then(|| sql.identity());
-        let work = self.readers.fetch(sql);
+        let work = self.pool.fetch(sql);
         match key {
             Some(key) => self.lists.run(key.into(), work).await,
-            // Reading a SQLite value can convert it in place, so two threads must not share one.
+            // SQLite's reads end before another request could join them.
             None => work.await.map(Arc::new),
         }
     }
@@ -108,36 +104,46 @@ impl Db {
         &self,
         statement: impl QueryStatementBuilder,
     ) -> Result<usize> {
-        Ok(self.writers.fetch(Sql::render(self.backend, &statement)).await?.len())
+        Ok(self.write_alone(Sql::render(self.backend, &statement)).await?.len())
     }
 
     /// Runs a command that the builder does not have.
     pub(in crate::store) async fn command(&self, text: String) -> Result<()> {
-        self.writers.fetch(Sql::command(self.backend, text)).await.map(drop)
+        self.write_alone(Sql::command(self.backend, text)).await.map(drop)
+    }
+
+    async fn write_alone(&self, sql: Sql) -> Result<Vec<Row>> {
+        if self.backend == DbBackend::Postgres {
+            return self.pool.fetch(sql).await;
+        }
+        let tx = self.begin(Lock::Nothing).await?;
+        let rows = tx.fetch(sql).await?;
+        tx.commit().await.map(|()| rows)
     }
 
     pub async fn begin(&self, lock: Lock) -> Result<Tx> {
-        Tx::begin(&self.writers, self.transactions.clone(), self.backend, self.lock_space, lock)
-            .await
+        Tx::begin(&self.pool, &self.writers, lock).await
     }
 
     /// How long a statement may take, the wait for a connection included.
     pub fn statement_timeout(&self) -> Duration {
-        self.readers.statement_timeout()
+        self.pool.statement_timeout()
     }
 
     /// How many statements have run.
     pub fn statements(&self) -> u64 {
-        self.shared.statements.load(Ordering::Relaxed)
+        self.shared.statements()
     }
 
     pub fn pool_status(&self) -> deadpool::Status {
-        self.readers.status()
+        self.pool.status()
     }
 
     /// Closes the connections. SQLite then folds its log into the database file.
     pub async fn close(&self) {
-        self.readers.close().await;
-        self.writers.close().await;
+        self.pool.close().await;
+        if let Writers::Sqlite(writer) = &self.writers {
+            writer.close().await;
+        }
     }
 }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use sea_orm::{DbBackend, EntityTrait, QueryTrait, Select, sea_query::SelectStatement};
+use sea_orm::{DbBackend, QueryTrait, Select, sea_query::SelectStatement};
 
 use super::{
     database::Db,
-    row::{FromRow, Row},
+    row::{FromRow, Row, Whole},
     sql::Sql,
     transaction::Tx,
 };
@@ -62,18 +62,18 @@ impl Executor<'_> {
         T::each(&self.fetch(select).await?).next().transpose()
     }
 
-    pub(in crate::store) async fn model<E: EntityTrait>(
+    pub(in crate::store) async fn model<E: Whole>(
         self,
         select: Select<E>,
     ) -> Result<Option<E::Model>> {
         Ok(self.models(select).await?.pop())
     }
 
-    pub(in crate::store) async fn models<E: EntityTrait>(
+    pub(in crate::store) async fn models<E: Whole>(
         self,
         select: Select<E>,
     ) -> Result<Vec<E::Model>> {
-        self.fetch(&select.into_query()).await?.into_iter().map(Row::into_model).collect()
+        self.fetch(&select.into_query()).await?.iter().map(Row::model::<E>).collect()
     }
 
     /// The rows of a list, which other requests may be reading at the same moment.

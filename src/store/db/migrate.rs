@@ -18,8 +18,8 @@ use tokio::time::timeout;
 use super::{
     address::{Address, create_private},
     catalogue::{self, Fault},
+    lock,
     postgres::{self, Schema, Server, pooler, privileges},
-    transaction::lock_for_migration,
 };
 use crate::error::Failure;
 
@@ -41,8 +41,8 @@ pub async fn run(address: &Address) -> Result<Option<Schema>, Failure> {
             let (probe, options) = connect_to_postgres(server).await.map_err(cannot_open)?;
             on_postgres(server, probe, options).await.map(Some)
         }
-        Address::Sqlite(options) => {
-            let connection = connect_to_sqlite(options).await.map_err(cannot_open)?;
+        Address::Sqlite(file) => {
+            let connection = connect_to_sqlite(&file.options).await.map_err(cannot_open)?;
             let outcome = migrate_sqlite(&connection).await;
             outcome.and(connection.close().await.map_err(Fault::from)).map(|()| None)
         }
@@ -135,7 +135,7 @@ async fn migrate_postgres(
         tracing::warn!("the database is a standby, or read-only; name the primary in DATABASE_URL");
     } else if !is_current || !privileges::revocations(connection).await?.is_empty() {
         let tx = connection.begin().await?;
-        tx.execute_unprepared(&lock_for_migration(schema.lock_space())).await?;
+        tx.execute_unprepared(&lock::for_migration(schema.lock_space())).await?;
         if !catalogue::is_current(&tx).await? {
             Migrator::up(&tx, None).await?;
         }

@@ -15,6 +15,7 @@ use super::{
     connection::{Driver, Manager, Shared},
     row::Row,
     sql::Sql,
+    sqlite,
 };
 use crate::error::{Error, Failure, Result};
 
@@ -62,6 +63,10 @@ impl Pool {
         async move { self.checkout(deadline).await?.fetch(sql, deadline).await }
     }
 
+    pub fn count_statement(&self) {
+        self.0.manager().shared.count_statement();
+    }
+
     pub fn status(&self) -> deadpool::Status {
         self.0.status()
     }
@@ -70,11 +75,9 @@ impl Pool {
         let idle = self.0.retain(|_, _| false).removed;
         self.0.close();
         for connection in idle {
-            let closing = match connection.driver {
-                Driver::Postgres(driver) => futures_util::future::Either::Left(driver.close()),
-                Driver::Sqlite(driver) => futures_util::future::Either::Right(driver.close()),
-            };
-            if !matches!(timeout(Duration::from_secs(1), closing).await, Ok(Ok(()))) {
+            if let Driver::Postgres(driver) = connection.driver
+                && !matches!(timeout(Duration::from_secs(1), driver.close()).await, Ok(Ok(())))
+            {
                 tracing::debug!("a database connection did not close cleanly");
             }
         }
@@ -84,7 +87,7 @@ impl Pool {
 /// A connection in use. It returns to the pool only idle and outside a transaction.
 pub struct Checkout {
     connection: Option<Object<Manager>>,
-    pub pool: Pool,
+    pool: Pool,
     pub in_transaction: bool,
     /// A statement was abandoned, or the connection broke.
     in_doubt: bool,
@@ -92,53 +95,49 @@ pub struct Checkout {
 
 impl Checkout {
     pub async fn fetch(&mut self, sql: Sql, deadline: Instant) -> Result<Vec<Row>> {
-        let (text, values) = sql.into_parts();
-        // What users wrote is in the values, never in the text.
-        tracing::trace!(sql = text.0, "statement");
-        let outcome = match self.start()? {
+        sql.log();
+        let rows = match self.start()? {
             Driver::Postgres(driver) => {
+                let (text, values) = sql.into_parts();
                 let rows = sqlx::query_with(text, values).fetch(driver);
-                timeout_at(deadline, rows.map_ok(Row::Postgres).try_collect()).await
+                by(deadline, rows.map_ok(Row::Postgres).try_collect()).await
             }
             Driver::Sqlite(driver) => {
-                let rows = sqlx::query_with(text, values).fetch(driver);
-                timeout_at(deadline, rows.map_ok(Row::Sqlite).try_collect()).await
+                sqlite::fetch(driver, sql, deadline).await.map(Row::of_sqlite)
             }
         };
-        self.finish(outcome.ok())
+        self.finish(rows)
     }
 
-    /// Runs statements that have no parameters, in one round trip.
+    /// Runs statements that have no parameters on PostgreSQL, in one round trip.
     pub async fn script(&mut self, script: String, deadline: Instant) -> Result<()> {
-        let script = AssertSqlSafe(script);
-        let outcome = match self.start()? {
-            Driver::Postgres(driver) => {
-                timeout_at(deadline, driver.execute(script)).await.map(|done| done.map(drop))
-            }
-            Driver::Sqlite(driver) => {
-                timeout_at(deadline, driver.execute(script)).await.map(|done| done.map(drop))
-            }
+        let done = match self.start()? {
+            Driver::Postgres(driver) => by(deadline, driver.execute(AssertSqlSafe(script))).await,
+            Driver::Sqlite(_) => Err(Error::internal("SQLite's pool only reads")),
         };
-        self.finish(outcome.ok())
+        self.finish(done.map(drop))
     }
 
     fn start(&mut self) -> Result<&mut Driver> {
         let connection = self.connection.as_mut().filter(|_| !self.in_doubt);
         let connection = connection.ok_or_else(|| Error::internal("the connection was lost"))?;
-        self.pool.0.manager().shared.statements.fetch_add(1, Ordering::Relaxed);
+        self.pool.count_statement();
         self.in_doubt = true;
         Ok(&mut connection.driver)
     }
 
-    fn finish<T>(&mut self, outcome: Option<sqlx::Result<T>>) -> Result<T> {
-        let late = || Error::Unavailable("the database did not answer in time".to_owned());
-        let result = outcome.ok_or_else(late).and_then(|result| Ok(result?));
+    fn finish<T>(&mut self, result: Result<T>) -> Result<T> {
         self.in_doubt = matches!(result, Err(Error::Unavailable(_) | Error::Internal(_)));
         if self.in_doubt {
             self.pool.0.manager().shared.breaks.fetch_add(1, Ordering::Relaxed);
         }
         result
     }
+}
+
+async fn by<T>(deadline: Instant, work: impl Future<Output = sqlx::Result<T>>) -> Result<T> {
+    let late = |_| Error::Unavailable("the database did not answer in time".to_owned());
+    Ok(timeout_at(deadline, work).await.map_err(late)??)
 }
 
 impl Drop for Checkout {

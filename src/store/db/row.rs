@@ -4,46 +4,69 @@
 //! sea-orm's partial models in two ways: the compiler checks each column's type too, and a name is
 //! looked up once for a whole result instead of once for each value.
 
-use sea_orm::{FromQueryResult, QueryResult};
-use sqlx::{
-    Column, Decode, Postgres, Row as _, Sqlite, ValueRef, postgres::PgRow, sqlite::SqliteRow,
+use rusqlite::types::FromSql;
+use sea_orm::{
+    ActiveModelTrait, ColumnTrait, ColumnType, EntityTrait, IdenStatic, Iterable, TryIntoModel,
+    Value,
 };
+use sqlx::{Column, Decode, Postgres, Row as _, ValueRef, postgres::PgRow};
+use uuid::Uuid;
 
+use super::sqlite;
 use crate::error::{Error, Result};
 
 pub enum Row {
     Postgres(PgRow),
-    Sqlite(SqliteRow),
+    Sqlite(sqlite::Row),
 }
 
+/// An entity whose whole rows can be read, as every derived one is.
+pub trait Whole: EntityTrait<ActiveModel: TryIntoModel<<Self as EntityTrait>::Model>> {}
+
+impl<E: EntityTrait<ActiveModel: TryIntoModel<E::Model>>> Whole for E {}
+
 impl Row {
-    pub fn into_model<M: FromQueryResult>(self) -> Result<M> {
-        let row: QueryResult = match self {
-            Self::Postgres(row) => row.into(),
-            Self::Sqlite(row) => row.into(),
-        };
-        M::from_query_result(&row, "").map_err(Error::internal)
+    pub(super) fn of_sqlite(rows: Vec<sqlite::Row>) -> Vec<Self> {
+        rows.into_iter().map(Self::Sqlite).collect()
+    }
+
+    pub fn model<E: Whole>(&self) -> Result<E::Model> {
+        let mut model = <E::ActiveModel as ActiveModelTrait>::default();
+        for column in E::Column::iter() {
+            let unreadable = || Error::internal(format!("cannot read {}", column.as_str()));
+            let at = self.position(column.as_str()).ok_or_else(unreadable)?;
+            let value: Value = match column.def().get_column_type() {
+                ColumnType::Boolean => self.get::<Option<bool>>(at)?.into(),
+                ColumnType::BigInteger => self.get::<Option<i64>>(at)?.into(),
+                ColumnType::String(_) | ColumnType::Text => self.get::<Option<String>>(at)?.into(),
+                ColumnType::VarBinary(_) => self.get::<Option<Vec<u8>>>(at)?.into(),
+                ColumnType::Uuid => self.get::<Option<Uuid>>(at)?.into(),
+                _ => return Err(unreadable()),
+            };
+            model.try_set(column, value).map_err(Error::internal)?;
+        }
+        model.try_into_model().map_err(Error::internal)
     }
 
     pub fn position(&self, name: &str) -> Option<usize> {
         match self {
             Self::Postgres(row) => row.columns().iter().position(|it| it.name() == name),
-            Self::Sqlite(row) => row.columns().iter().position(|it| it.name() == name),
+            Self::Sqlite(row) => row.position(name),
         }
     }
 
     #[inline(always)]
-    pub fn get<'r, T: Decode<'r, Postgres> + Decode<'r, Sqlite>>(&'r self, at: usize) -> Result<T> {
-        Ok(match self {
-            Self::Postgres(row) => row.try_get_unchecked(at)?,
-            Self::Sqlite(row) => row.try_get_unchecked(at)?,
-        })
+    pub fn get<'r, T: Decode<'r, Postgres> + FromSql>(&'r self, at: usize) -> Result<T> {
+        match self {
+            Self::Postgres(row) => Ok(row.try_get_unchecked(at)?),
+            Self::Sqlite(row) => row.get(at),
+        }
     }
 
     fn is_null(&self, at: usize) -> Result<bool> {
         Ok(match self {
             Self::Postgres(row) => row.try_get_raw(at)?.is_null(),
-            Self::Sqlite(row) => row.try_get_raw(at)?.is_null(),
+            Self::Sqlite(row) => row.is_null(at),
         })
     }
 }

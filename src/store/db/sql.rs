@@ -56,6 +56,19 @@ impl Sql {
         format!("{}\0{:?}", self.text, self.values)
     }
 
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn values(&self) -> &[Value] {
+        &self.values
+    }
+
+    /// What users wrote is in the values, never in the text.
+    pub fn log(&self) {
+        tracing::trace!(sql = self.text, "statement");
+    }
+
     pub fn into_parts(self) -> (AssertSqlSafe<String>, SqlxValues) {
         (AssertSqlSafe(self.text), SqlxValues(Values(self.values)))
     }

@@ -1,4 +1,4 @@
-//! Transactions, and the locks that keep the invariants across requests and servers.
+//! Transactions.
 
 use std::sync::Arc;
 
@@ -10,34 +10,29 @@ use tokio::{
     sync::{Mutex, OwnedSemaphorePermit, Semaphore},
     time::timeout_at,
 };
-use uuid::Uuid;
 
 use super::{
+    lock::Lock,
     pool::{Checkout, Pool},
     row::Row,
     sql::Sql,
+    sqlite,
 };
 use crate::error::{Error, Result};
 
-/// The first half of our two-part advisory keys is "club" in ASCII.
-const CLUB: u32 = 1_668_052_322;
-
-/// `space` tells the installations in one database apart, and is even.
-pub(super) fn lock_for_migration(space: u32) -> String {
-    format!("SELECT pg_advisory_xact_lock({CLUB}, {})", space + 1)
+/// Where transactions run.
+pub(super) enum Writers {
+    Postgres {
+        /// Fewer than the connections, so that writers who wait for a lock leave some to readers.
+        turns: Arc<Semaphore>,
+        lock_space: u32,
+    },
+    Sqlite(sqlite::Writer),
 }
 
-/// What no other transaction may change meanwhile. SQLite has one writer, so it locks everything.
-///
-/// A transaction takes its locks first and in one order, so none can deadlock.
-#[derive(Clone, Copy)]
-pub enum Lock {
-    /// For changes to app roles and for deleting a user, which bear on every club.
-    Everything,
-    /// One club with its members, or one user with their sessions. App roles hold still too.
-    One(Uuid),
-    /// For new rows. App roles hold still.
-    Nothing,
+enum Connection {
+    Postgres { checkout: Box<Checkout>, _turn: OwnedSemaphorePermit },
+    Sqlite(sqlite::Turn),
 }
 
 /// A value that is stored as one new row.
@@ -50,37 +45,31 @@ pub trait NewRow {
 /// Dropping it rolls back.
 pub struct Tx {
     backend: DbBackend,
-    connection: Mutex<Checkout>,
+    pool: Pool,
+    connection: Mutex<Connection>,
     queued: Vec<InsertStatement>,
-    _turn: OwnedSemaphorePermit,
 }
 
 impl Tx {
-    pub(super) async fn begin(
-        pool: &Pool,
-        turns: Arc<Semaphore>,
-        backend: DbBackend,
-        space: u32,
-        lock: Lock,
-    ) -> Result<Self> {
-        let shared = format!("BEGIN; SELECT pg_advisory_xact_lock_shared({CLUB}, {space})");
-        let script = match lock {
-            _ if backend == DbBackend::Sqlite => "BEGIN IMMEDIATE".to_owned(),
-            Lock::Everything => format!("BEGIN; SELECT pg_advisory_xact_lock({CLUB}, {space})"),
-            Lock::Nothing => shared,
-            Lock::One(id) => {
-                let (high, low) = id.as_u64_pair();
-                let key = (high ^ low ^ u64::from(space)) & (u64::MAX >> 1);
-                format!("{shared}, pg_advisory_xact_lock({key})")
+    pub(super) async fn begin(pool: &Pool, writers: &Writers, lock: Lock) -> Result<Self> {
+        let deadline = pool.deadline();
+        let (backend, connection) = match writers {
+            Writers::Postgres { turns, lock_space } => {
+                let turn = timeout_at(deadline, turns.clone().acquire_owned()).await;
+                let late = || Error::Unavailable("too many writers wait".to_owned());
+                let _turn = turn.ok().and_then(Result::ok).ok_or_else(late)?;
+                let mut checkout = Box::new(pool.checkout(deadline).await?);
+                checkout.script(format!("BEGIN; {}", lock.advisory(*lock_space)), deadline).await?;
+                checkout.in_transaction = true;
+                (DbBackend::Postgres, Connection::Postgres { checkout, _turn })
+            }
+            Writers::Sqlite(writer) => {
+                pool.count_statement();
+                (DbBackend::Sqlite, Connection::Sqlite(writer.begin(lock, deadline).await?))
             }
         };
-        let deadline = pool.deadline();
-        let turn = timeout_at(deadline, turns.acquire_owned()).await.ok().and_then(Result::ok);
-        let _turn = turn.ok_or_else(|| Error::Unavailable("too many writers wait".to_owned()))?;
-        let mut connection = pool.checkout(deadline).await?;
-        connection.script(script, deadline).await?;
-        connection.in_transaction = true;
-        Ok(Self { backend, connection: Mutex::new(connection), queued: Vec::new(), _turn })
+        let (pool, connection) = (pool.clone(), Mutex::new(connection));
+        Ok(Self { backend, pool, connection, queued: Vec::new() })
     }
 
     pub(in crate::store) fn backend(&self) -> DbBackend {
@@ -88,9 +77,16 @@ impl Tx {
     }
 
     pub(super) async fn fetch(&self, sql: Sql) -> Result<Vec<Row>> {
-        let mut connection = self.connection.lock().await;
-        let deadline = connection.pool.deadline();
-        connection.fetch(sql, deadline).await
+        match &mut *self.connection.lock().await {
+            Connection::Postgres { checkout, .. } => {
+                checkout.fetch(sql, self.pool.deadline()).await
+            }
+            Connection::Sqlite(turn) => {
+                sql.log();
+                self.pool.count_statement();
+                turn.fetch(sql, self.pool.deadline()).await.map(Row::of_sqlite)
+            }
+        }
     }
 
     pub(in crate::store) async fn run(&self, statement: impl QueryStatementBuilder) -> Result<()> {
@@ -136,10 +132,17 @@ impl Tx {
 
     pub async fn commit(mut self) -> Result<()> {
         self.flush().await?;
-        let mut connection = self.connection.into_inner();
-        let deadline = connection.pool.deadline();
-        connection.script("COMMIT".to_owned(), deadline).await?;
-        connection.in_transaction = false;
-        Ok(())
+        let deadline = self.pool.deadline();
+        match self.connection.into_inner() {
+            Connection::Postgres { mut checkout, _turn } => {
+                checkout.script("COMMIT".to_owned(), deadline).await?;
+                checkout.in_transaction = false;
+                Ok(())
+            }
+            Connection::Sqlite(turn) => {
+                self.pool.count_statement();
+                turn.commit(deadline).await
+            }
+        }
     }
 }
