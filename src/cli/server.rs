@@ -17,7 +17,7 @@ use crate::{
     settings::{ServerSettings, Settings},
     store::{self, Workload},
     tasks::TaskGroup,
-    upkeep::{Denials, sweep},
+    upkeep::{Denials, declarations, sweep},
 };
 
 pub struct Server {
@@ -61,13 +61,18 @@ impl Server {
             tracing::warn!(field, values, "{remedy}");
         }
         let declared = services.policy.fields.0.iter().map(|field| field.coordinate.clone());
+        let (declared, is_standby) = (Vec::from_iter(declared), services.db.is_standby());
         // A server starts on a standby too, and waits for its promotion.
-        if !services.db.is_standby() {
-            store::settings::set_declared_fields(&services.db, &Vec::from_iter(declared)).await?;
+        if !is_standby {
+            store::settings::set_declared_fields(&services.db, &declared).await?;
         }
         services.db.require_primary();
         let demo = if demo { Some(Arc::new(Demo::seed(&services).await?)) } else { None };
         let (requests, background) = (TaskGroup::default(), TaskGroup::default());
+        if is_standby {
+            let (db, stop) = (services.db.clone(), background.stopping.clone());
+            background.tracker.spawn(declarations::record_once_promoted(db, declared, stop));
+        }
         let server = Self { services, settings: Arc::new(settings), demo, requests, background };
 
         let Self { services, settings, requests, .. } = &server;

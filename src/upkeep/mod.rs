@@ -1,5 +1,6 @@
 //! What a server writes in the background, outside any change.
 
+pub mod declarations;
 mod denials;
 pub mod sweep;
 

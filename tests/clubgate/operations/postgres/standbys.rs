@@ -36,7 +36,9 @@ async fn servers_old_and_new_refuse_a_standby_until_it_is_promoted() {
     host.cluster.stop("fast");
     host.cluster.write("db/standby.signal", "");
     host.cluster.start();
-    let new = program.serve(&[]).await;
+    let policy = "fields.User.born = { type = 'date', read = 'S_SELF', write = 'S_SELF' }";
+    std::fs::write(host.db.folder().join("fields.toml"), policy).unwrap();
+    let new = program.serve(&["--policy", "fields.toml"]).await;
     new.output_with("name the primary").await;
     for server in [&new, &old] {
         assert_refuses(&ann.at(&server.url)).await;
@@ -50,6 +52,11 @@ async fn servers_old_and_new_refuse_a_standby_until_it_is_promoted() {
     for server in [&new, &old] {
         assert_recovers(&ann.at(&server.url)).await;
     }
+    eventually("the new server's fields to count as in use", async || {
+        let refusal = program.run(&["fields", "forget", "UserCustom.born"]).await.failure();
+        refusal.contains("is declared by the last server").then_some(())
+    })
+    .await;
 }
 
 #[tokio::test]
