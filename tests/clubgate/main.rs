@@ -34,6 +34,7 @@ mod pages;
 mod roster;
 
 // What earlier releases promised.
+mod random_fields;
 mod release;
 
 // The source itself.

@@ -1,6 +1,7 @@
 //! Walks the served schema, and tries every field as every kind of caller.
 
 mod cases;
+mod own_fields;
 mod table;
 mod world;
 

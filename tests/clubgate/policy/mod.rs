@@ -6,6 +6,7 @@ mod examples;
 mod file;
 mod loosened;
 mod non_interference;
+mod own_fields;
 mod properties;
 mod questions;
 mod random_policy;

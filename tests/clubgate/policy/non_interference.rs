@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::twins::{AUDITOR, CLUB_ADMIN, Call, Trial, Twins, probes};
+use super::twins::{AUDITOR, CLUB_ADMIN, Call, Trial, Twins, own_probes, probes};
 use crate::{seeds::Seeds, support::Caller};
 
 const ON_MEMBERS: [&str; 4] =
@@ -24,7 +24,9 @@ async fn hidden_values_change_no_list_trail_or_explanation() {
         for observer in observers(&twins, seed, 2) {
             hidden += twins.observe_as(observer, false).await;
             let Twins { world, rng, .. } = &mut twins;
-            let all = [probes::lists(world), probes::trails(world), probes::questions(world, rng)];
+            let (lists, questions) = (probes::lists(world), probes::questions(world, rng));
+            // The exports come last, because they are audited.
+            let all = [lists, probes::trails(world), questions, own_probes::all(world)];
             let trials: Vec<_> = all.concat().into_iter().map(Trial::Query).collect();
             twins.compare(&trials).await;
         }

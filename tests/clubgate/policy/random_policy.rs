@@ -38,6 +38,16 @@ fn pick(rng: &mut Rng, words: &'static str) -> &'static str {
     rng.choice(words.split_whitespace().collect::<Vec<_>>()).unwrap()
 }
 
+/// A rule with only the terms that can hold on this type.
+pub fn rule_on(owner: &str, rng: &mut Rng) -> String {
+    let never = match owner {
+        "User" => "club:",
+        "Club" => "S_SELF",
+        _ => return rule(rng, 2),
+    };
+    std::iter::repeat_with(|| rule(rng, 2)).find(|rule| !rule.contains(never)).unwrap()
+}
+
 fn rule(rng: &mut Rng, depth: u8) -> String {
     match rng.u8(..5) {
         joint @ 0..3 if depth > 0 => {

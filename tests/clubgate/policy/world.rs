@@ -4,7 +4,10 @@ use aws_lc_rs::digest::{SHA256, digest};
 use chrono::{DateTime, SecondsFormat};
 use fastrand::Rng;
 
-use super::random_policy::{self, Rules};
+use super::{
+    own_fields::OwnFields,
+    random_policy::{self, Rules},
+};
 use crate::support::{App, Caller, Database};
 
 pub const APP_ROLES: &str = "ADMIN MODERATOR JUNIOR SENIOR AUDITOR SUSPENDED RETIRED";
@@ -14,10 +17,15 @@ const REGULARS: [usize; 3] = [1, 3, 4];
 /// In 2100: after everything that a test does, and at the head of the audit trail.
 pub const FUTURE: i64 = 4_102_444_800_000_000;
 
+/// Gives each member the copy of their user's name that a roster is ordered by.
+pub const COPY_NAMES: &str =
+    "UPDATE members SET name_key = (SELECT name_key FROM users WHERE users.id = user_id);";
+
 pub struct World {
     pub app: App,
     pub rng: Rng,
     pub rules: Rules,
+    pub own: OwnFields,
     pub users: Vec<Caller>,
     /// The first is named `club0`, and so on.
     pub clubs: Vec<String>,
@@ -111,7 +119,8 @@ impl World {
     pub async fn replacing(percent: u8, seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
         let rules = random_policy::rules(&mut rng, percent);
-        let policy = random_policy::file(&mut rng, &rules);
+        let own = OwnFields::draw(seed);
+        let policy = random_policy::file(&mut rng, &rules) + &own.declarations;
         // Shown only if the test fails.
         println!("seed {seed}\n{policy}");
         let app = App::with(&policy, &[]).await;
@@ -125,6 +134,7 @@ impl World {
             app,
             rng,
             rules,
+            own,
             users,
             clubs,
             private_clubs,
@@ -138,7 +148,7 @@ impl World {
             world.fill_user(&user.id);
         }
         (0..4).for_each(|n| world.add_club(n));
-        let script = format!("BEGIN; {} COMMIT;", world.script);
+        let script = format!("BEGIN; {} {COPY_NAMES} COMMIT;", world.script);
         world.app.db.sql(&script).await.unwrap();
         world
     }
@@ -240,6 +250,7 @@ impl World {
         );
         self.keep_text("User.email", "email", id);
         self.keep_text("User.phone", "phone", id);
+        self.script += &self.own.fill(&self.app.db, "User", id);
         self.grant_some(None, id);
     }
 
@@ -255,6 +266,7 @@ impl World {
         self.keep_text("Club.contactEmail", "contact_email", &club);
         self.keep_text("Club.billingEmail", "billing_email", &club);
         self.keep_text("Club.founderNotes", "founder_notes", &club);
+        self.script += &self.own.fill(&self.app.db, "Club", &club);
         for (number, user) in self.users.clone().into_iter().enumerate() {
             if self.rng.bool() || (n == 0 && REGULARS.contains(&number)) {
                 self.add_member(&club, user.id.clone());
@@ -277,6 +289,7 @@ impl World {
         );
         self.keep_text("ClubMember.contactEmail", "contact_email", &id);
         self.keep_text("ClubMember.note", "note", &id);
+        self.script += &self.own.fill(&self.app.db, "ClubMember", &id);
         self.keep_time("ClubMember.duesPaidUntil", "dues_paid_until", &id);
         self.grant_some(Some(club), &user);
         self.members.push(Row { id, club: club.to_owned(), user: Some(user), creator });

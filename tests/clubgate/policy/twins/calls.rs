@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::{
     super::world::{APP_ROLES, CLUB_ROLES, World},
     differences::Fact,
-    sight::{CLUB, MEMBER, USER},
+    sight::{CLUB, MEMBER, OWN, USER},
 };
 
 /// `$Type.field` is what the original has in that field of the call's user, club or member, so the
@@ -49,6 +49,11 @@ const MUTATIONS: [&str; 35] = [
     "inviteToClub(clubId: $club email: $email roles: $club_role) { invitation { email } }",
     "acceptInvitation(token: $invitation) { $MEMBER }",
     "revokeInvitation(id: $invitation)",
+];
+const ON_OWN_FIELDS: [&str; 3] = [
+    "updateUser(id: $user input: { custom: { one: $UserCustom.one } }) { $OWN }",
+    "updateClub(id: $club input: { custom: { one: $ClubCustom.one } }) { $OWN }",
+    "updateClubMember(clubId: $club userId: $user input: { custom: { one: $ClubMemberCustom.one } }) { $OWN }",
 ];
 const LATER: &str = r#""2090-01-01T00:00:00Z""#;
 /// They change the caller's own membership.
@@ -100,7 +105,9 @@ pub struct Call {
 impl Call {
     /// One of each mutation, mostly about what `aim` names.
     pub fn each(world: &World, rng: &mut Rng, caller: &str, aim: &Aim<'_>) -> Vec<Self> {
-        MUTATIONS.map(|template| Self::draw(template, world, rng, caller, aim)).into()
+        let own = ON_OWN_FIELDS.map(|it| Self::draw(it, world, &mut rng.clone(), caller, aim));
+        let others = MUTATIONS.map(|template| Self::draw(template, world, rng, caller, aim));
+        others.into_iter().chain(own).collect()
     }
 
     pub fn mutation(&self) -> &'static str {
@@ -195,6 +202,7 @@ impl Call {
         let mut fill = |placeholder: &str| match placeholder {
             "USER" => USER.to_owned(),
             "CLUB" => CLUB.to_owned(),
+            "OWN" => OWN.to_owned(),
             // A denial of either of the first two would make the whole result null.
             "MEMBER" if rng.bool() => format!("roles user {{ {USER} }} {MEMBER}"),
             "MEMBER" => MEMBER.to_owned(),
@@ -211,6 +219,7 @@ impl Call {
             "email" => format!("{email:?}"),
             "name" => format!("{name:?}"),
             "app_role" | "club_role" => format!("{role:?}"),
+            own if own.contains("Custom.") => world.own.literal(own, &rows),
             coordinate => format!("{:?}", value(coordinate)),
         };
         let mut pieces = template.split('$');

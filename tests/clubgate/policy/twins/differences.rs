@@ -4,7 +4,7 @@
 use fastrand::Rng;
 
 use super::{
-    super::world::{APP_ROLES, CLUB_ROLES, Grant, Row, Window, World},
+    super::world::{APP_ROLES, CLUB_ROLES, COPY_NAMES, Grant, Row, Window, World},
     sight::Sight,
 };
 
@@ -83,6 +83,12 @@ impl Finder<'_> {
                     shown: it.shown.clone(),
                 };
                 self.add(fact, it.change.clone());
+            }
+        }
+        for it in &self.world.own.values {
+            let (coordinate, row, shown) = (it.coordinate, it.row.clone(), it.literal.clone());
+            if !self.sight.shows(&row, coordinate.split_once('.').unwrap().1) {
+                self.add(Fact::Value { coordinate, row, shown }, it.change.clone());
             }
         }
     }
@@ -168,7 +174,8 @@ impl Finder<'_> {
         let Some(other) = other else { return };
         let row = format!("club_id = {} AND user_id = {}", self.id(&club), self.id(user));
         let sql = format!(
-            "DELETE FROM club_grants WHERE {row}; UPDATE members SET user_id = {} WHERE {row};",
+            "DELETE FROM club_grants WHERE {row}; UPDATE members SET user_id = {} WHERE {row};
+            {COPY_NAMES}",
             self.id(other)
         );
         self.add(Fact::Membership { club, users: [user.to_owned(), other.clone()] }, sql);

@@ -4,12 +4,13 @@
 //! |---|---|
 //! | field | the world's secrets, and a selection in `sight` |
 //! | other kind of hidden fact | `differences` |
-//! | query, filter or order | `probes` |
+//! | query, filter or order | `probes`, or `own_probes` for a roster or an own field |
 //! | mutation or input field | `calls` |
 
 mod calls;
 mod differences;
 mod exceptions;
+pub mod own_probes;
 pub mod probes;
 mod sight;
 mod snapshots;

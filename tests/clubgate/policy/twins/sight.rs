@@ -16,6 +16,7 @@ pub const USER: &str = "email phone verified roles effectiveRoles permissions \
 pub const MEMBER: &str =
     "contactEmail duesPaidUntil note grants { role active startsAt expiresAt }";
 pub const CLUB: &str = "description contactEmail billingEmail founderNotes";
+pub const OWN: &str = "custom { one two } viewerAccess { hidden writable }";
 
 /// One query that reads each of `ids`, under the keys `n0`, `n1` and so on.
 fn each<'a>(root: &str, ids: impl IntoIterator<Item = &'a String>, fields: &str) -> String {
@@ -25,14 +26,16 @@ fn each<'a>(root: &str, ids: impl IntoIterator<Item = &'a String>, fields: &str)
 
 /// The plain ways to read a user. A denied non-null field would take the others with it, so each
 /// way is a selection of its own.
-pub fn paths_of_user() -> [String; 2] {
-    [USER.to_owned(), format!("memberships {{ nodes {{ id roles {MEMBER} }} }}")]
+pub fn paths_of_user() -> [String; 3] {
+    let memberships = format!("memberships {{ nodes {{ id roles {MEMBER} {OWN} }} }}");
+    [USER.to_owned(), OWN.to_owned(), memberships]
 }
 
-pub fn paths_of_club() -> [String; 4] {
+pub fn paths_of_club() -> [String; 5] {
     [
         CLUB.to_owned(),
-        format!("members {{ nodes {{ id roles {MEMBER} }} }}"),
+        OWN.to_owned(),
+        format!("members {{ nodes {{ id roles {MEMBER} {OWN} }} }}"),
         "invitations { nodes { id email } }".to_owned(),
         format!("viewerMembership {{ {MEMBER} }}"),
     ]
@@ -97,9 +100,13 @@ impl Sight {
     pub async fn with_results(mut self, observer: &Caller, world: &World, admin: &Caller) -> Self {
         let fields =
             world.secrets.iter().filter_map(|it| it.coordinate.strip_prefix("ClubMember."));
+        let mut rules: Vec<_> =
+            world.own.of("ClubMember").map(|it| (it.name, it.read.clone())).collect();
         for field in fields.chain(["roles", "grants"]).collect::<BTreeSet<_>>() {
             let question = format!(r#"{{ explain(field: "ClubMember.{field}") {{ rule }} }}"#);
-            let rule = admin.ask(&question).await.text("/explain/rule");
+            rules.push((field, admin.ask(&question).await.text("/explain/rule")));
+        }
+        for (field, rule) in rules {
             let allowed = passes(observer, &rule, &world.members).await;
             let shown = world.members.iter().zip(allowed).filter(|(_, allowed)| *allowed);
             self.fields.extend(shown.map(|(member, _)| (member.id.clone(), field.to_owned())));
