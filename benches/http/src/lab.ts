@@ -17,6 +17,8 @@ export interface Server extends Service {
   name: ServerName;
   /** The GraphQL endpoint. */
   url: string;
+  /** The file that has its output. */
+  log: string;
   database: Database;
 }
 
@@ -54,7 +56,8 @@ export class Lab {
     return database;
   }
 
-  async start(name: ServerName, database: Database): Promise<Server> {
+  /** `settings` are further variables for clubgate. */
+  async start(name: ServerName, database: Database, settings: NodeJS.ProcessEnv = {}): Promise<Server> {
     const port = await freePort();
     const origin = `http://${LOOPBACK}:${port}`;
     const common = {
@@ -68,13 +71,13 @@ export class Lab {
     const service = await (name === "clubgate" || name === "baseline"
       ? startService(this.#binary(name), ["serve"], {
           ...common,
-          env: { ...clubgateEnv(database), CLUBGATE_LISTEN: `${LOOPBACK}:${port}` },
+          env: { ...clubgateEnv(database), ...settings, CLUBGATE_LISTEN: `${LOOPBACK}:${port}` },
         })
       : startService(process.execPath, [benchPath(PEER_SCRIPTS[name])], {
           ...common,
           env: { NODE_ENV: "production", DATABASE_URL: database.url, JWT_SECRET, PORT: String(port) },
         }));
-    return { ...service, name, url: `${origin}/graphql`, database };
+    return { ...service, name, url: `${origin}/graphql`, log: common.log, database };
   }
 
   #binary(server: ServerName): string {

@@ -3,6 +3,7 @@ import { Lab } from "./lab.js";
 import { type Options, parseOptions, USAGE } from "./options.js";
 import { publish } from "./report/publish.js";
 import { describeMachine, type Results, versions } from "./report/results.js";
+import { fields } from "./sections/fields.js";
 import { profile } from "./sections/profile.js";
 import { scaling } from "./sections/scaling.js";
 import { throughput } from "./sections/throughput.js";
@@ -17,6 +18,7 @@ async function benchmark(lab: Lab, options: Options): Promise<void> {
     compare: sections.includes("compare") ? await throughput(lab, options, "postgres", servers) : [],
     sqlite: sections.includes("sqlite") ? await throughput(lab, options, "sqlite", ["clubgate"]) : [],
     scaling: sections.includes("scaling") ? await scaling(lab, options) : [],
+    fields: sections.includes("fields") ? await fields(lab, options) : { latencies: [], plans: [] },
     versions: versions(lab.postgresVersion),
   };
   publish(results, options);

@@ -7,8 +7,8 @@ import { benchPath } from "./paths.js";
 
 const SERVERS = ["clubgate", "mercurius", "nestjs"] as const;
 const WORKLOADS = ["me", "roster", "rosters", "clubs", "write"] as const;
-const SECTIONS = ["compare", "sqlite", "scaling"] as const;
-const ENGINES = ["postgres", "sqlite"] as const;
+const SECTIONS = ["compare", "sqlite", "scaling", "fields"] as const;
+export const ENGINES = ["postgres", "sqlite"] as const;
 
 const PACE = { rounds: "3", seconds: "4", warmup: "3" };
 /** An even number of rounds, so that each binary goes first equally often. */
@@ -27,8 +27,8 @@ export const USAGE = `Usage: benches/http/run [options]
                     the defaults become ${BASELINE_PACE.rounds} rounds of ${BASELINE_PACE.seconds} s after ${BASELINE_PACE.warmup} s of warm-up
   --workloads LIST  ${WORKLOADS.join(",")} (default: all)
   --rounds N        measurements of each server on each workload (default ${PACE.rounds}, up to 15)
-  --seconds N       length of a measurement (default ${PACE.seconds}, up to 60); scaling takes a quarter, rounded up
-  --warmup N        seconds of load before the first round (default ${PACE.warmup}, up to 60); scaling takes a quarter
+  --seconds N       length of a measurement (default ${PACE.seconds}, up to 60); latencies take a quarter, rounded up
+  --warmup N        seconds of load before the first round (default ${PACE.warmup}, up to 60); latencies take a quarter
   --out DIR         where results.md and results.json go (default benches/http/results)
   --chart FILE      also draw the compare section as an SVG bar chart
   --profile ENGINE  measure nothing: start clubgate on ${ENGINES.join(" or ")}, print wrk commands and wait
@@ -89,7 +89,7 @@ export function parseOptions(args: string[]) {
   if (baseline) {
     if (values.profile !== undefined) throw new Error("--profile measures nothing: leave out --baseline.");
     if (!servers.includes("clubgate")) throw new Error("--baseline is measured against clubgate: add it to --servers.");
-    if (sections.every((section) => section === "scaling")) {
+    if (!sections.includes("compare") && !sections.includes("sqlite")) {
       throw new Error("--baseline is measured in the compare and sqlite sections: add one to --sections.");
     }
   }

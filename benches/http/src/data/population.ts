@@ -15,6 +15,8 @@ export const CLUB = {
   /** 5,000 members. */
   large: 501,
   small: 502,
+  /** 10,000 members in the `fields` section. */
+  huge: 503,
   private: 507,
 } as const;
 

@@ -19,19 +19,30 @@ const WINDOW = {
   inactive: "false, NULL, NULL",
 };
 
-const series = (count: number) =>
+export const series = (count: number) =>
   `(SELECT value AS n FROM generate_series(CAST(0 AS bigint), ${count - 1}) AS value) AS series`;
 const digits = (n: Expression, width: number) => `substr(CAST(${10 ** width} + (${n}) AS text), 2)`;
 const second = (n: Expression) => `${START} + CAST(${n} AS bigint) * 1000000`;
 
-function idSql(engine: Engine): IdSql {
+export function idSql(engine: Engine): IdSql {
   return (kind, n) => {
     const ascii = `'${kind}' || ${digits(n, 15)}`;
     return engine === "sqlite" ? `CAST(${ascii} AS BLOB)` : `encode(convert_to(${ascii}, 'UTF8'), 'hex')::uuid`;
   };
 }
 
-function insertMembers(id: IdSql, count: number, member: string, club: Expression, user: Expression, joined: string) {
+/** Gives new members the copy of their user's name that a roster is ordered by. */
+export const COPY_NAMES = `UPDATE members SET name_key = (SELECT name_key FROM users WHERE users.id = members.user_id)
+  WHERE name_key = ''`;
+
+export function insertMembers(
+  id: IdSql,
+  count: number,
+  member: string,
+  club: Expression,
+  user: Expression,
+  joined: string,
+): string {
   return `INSERT INTO members (id, club_id, user_id, contact_email, dues_paid_until, note, created_by, joined_at)
     SELECT ${member}, ${id("c", club)}, ${id("u", user)}, 'member' || ${digits(user, 7)} || '@example.org', ${FUTURE},
       'Prefers the evening sessions', ${id("u", club)}, ${second(joined)}
@@ -125,13 +136,14 @@ export async function seed(database: Database, clubs: number): Promise<void> {
   const id = idSql(database.engine);
   // A baseline may have fewer columns.
   const format = Number(await database.sql("SELECT count(*) FROM seaql_migrations"));
-  const rows = ["BEGIN", ...crowd(id, clubs, format), ...cast(id), "COMMIT"];
-  if (database.engine === "sqlite") {
-    await database.sql("PRAGMA cache_size = -200000", ...rows);
-  } else {
-    // As a replica, this connection skips the row-by-row checks of foreign keys.
-    await database.sql("SET session_replication_role = replica", ...rows);
-  }
+  await load(database, [...crowd(id, clubs, format), ...cast(id), ...(format >= 3 ? [COPY_NAMES] : [])]);
+}
+
+/** Runs bulk statements in one transaction. */
+export async function load(database: Database, statements: string[]): Promise<void> {
+  // As a replica, PostgreSQL's connection skips the row-by-row checks of foreign keys.
+  const haste = database.engine === "sqlite" ? "PRAGMA cache_size = -200000" : "SET session_replication_role = replica";
+  await database.sql(haste, "BEGIN", ...statements, "COMMIT");
   await analyze(database);
 }
 

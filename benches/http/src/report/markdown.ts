@@ -1,11 +1,11 @@
 /** The results as Markdown tables. */
 
+import { type Comparison, shortened } from "../load/compare.js";
 import { CONNECTIONS } from "../load/wrk.js";
-import { type Scaling, shortened } from "../sections/scaling.js";
 import type { Throughput } from "../sections/throughput.js";
 import { decimal } from "./format.js";
 import type { Results } from "./results.js";
-import { baselineVerdicts, peerVerdicts, scalingVerdict, TITLES, type Verdict } from "./targets.js";
+import { baselineVerdicts, latencyVerdict, peerVerdicts, TITLES, type Verdict } from "./targets.js";
 
 /** Nothing, if there are no rows. */
 function table(title: string, rows: Record<string, string>[]): string[] {
@@ -37,17 +37,17 @@ function verdictCells({ ratio, target, met }: Verdict) {
 
 const verdictRow = (verdict: Verdict) => ({ Measure: verdict.subject, ...verdictCells(verdict) });
 
-function scalingRow(result: Scaling) {
+function latencyRow(result: Comparison) {
   return {
     Change: result.change,
     Request: result.request,
     "Before, ms": decimal(result.base.median.p50Ms, 3),
     "After, ms": decimal(result.scaled.median.p50Ms, 3),
-    ...verdictCells(scalingVerdict(result)),
+    ...verdictCells(latencyVerdict(result)),
   };
 }
 
-export function markdown({ date, machine, versions, pace, compare, sqlite, scaling }: Results): string {
+export function markdown({ date, machine, versions, pace, compare, sqlite, scaling, fields }: Results): string {
   const software = Object.entries(versions).flatMap(([name, version]) => (version ? [`${name} ${version}`] : []));
   const blocks = [
     "# HTTP benchmark",
@@ -65,8 +65,10 @@ export function markdown({ date, machine, versions, pace, compare, sqlite, scali
     ...table("clubgate against the baseline", baselineVerdicts({ compare, sqlite }).map(verdictRow)),
     ...table(
       `Scaling on PostgreSQL: median latency at 1 connection, in rounds of ${shortened(pace.seconds)} s`,
-      scaling.map(scalingRow),
+      scaling.map(latencyRow),
     ),
+    ...table("Own fields and large clubs, measured likewise", fields.latencies.map(latencyRow)),
+    ...fields.plans.map(({ title, steps }) => `## ${title}\n\n\`\`\`text\n${steps}\n\`\`\``),
   ];
   return `${blocks.join("\n\n")}\n`;
 }

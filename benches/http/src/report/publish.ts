@@ -4,7 +4,7 @@ import type { Options } from "../options.js";
 import { chart } from "./chart.js";
 import { markdown } from "./markdown.js";
 import type { Results } from "./results.js";
-import { baselineVerdicts, peerVerdicts, scalingVerdict } from "./targets.js";
+import { baselineVerdicts, latencyVerdict, peerVerdicts } from "./targets.js";
 
 function save(path: string, content: string): void {
   mkdirSync(dirname(path), { recursive: true });
@@ -18,7 +18,7 @@ export function publish(results: Results, options: Options): void {
   const targets = [
     ...peerVerdicts(results.compare),
     ...baselineVerdicts(results),
-    ...results.scaling.map(scalingVerdict),
+    ...[...results.scaling, ...results.fields.latencies].map(latencyVerdict),
   ];
   console.log(tables);
   save(join(options.out, "results.md"), tables);

@@ -3,7 +3,8 @@
 import { readFileSync } from "node:fs";
 import { availableParallelism, cpus, release, totalmem } from "node:os";
 import { benchPath } from "../paths.js";
-import type { Scaling } from "../sections/scaling.js";
+import type { Comparison } from "../load/compare.js";
+import type { Fields } from "../sections/fields.js";
 import type { Throughput } from "../sections/throughput.js";
 
 export interface Results {
@@ -13,7 +14,8 @@ export interface Results {
   pace: { rounds: number; seconds: number; warmup: number };
   compare: Throughput[];
   sqlite: Throughput[];
-  scaling: Scaling[];
+  scaling: Comparison[];
+  fields: Fields;
 }
 
 export function describeMachine(): string {

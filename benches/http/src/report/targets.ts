@@ -1,8 +1,8 @@
 /** The targets, as ratios of medians within one run. One whose sides were not both measured is left out. */
 
+import type { Comparison } from "../load/compare.js";
 import type { Figures } from "../load/measure.js";
 import type { ServerName } from "../options.js";
-import type { Scaling } from "../sections/scaling.js";
 import type { Throughput } from "../sections/throughput.js";
 import type { Results } from "./results.js";
 
@@ -21,7 +21,6 @@ export const TITLES: Record<ServerName, string> = {
 };
 
 const READ_SPEEDUP = { mercurius: { least: 2, aim: 3 }, nestjs: { least: 6, aim: 10 } };
-const MOST_SLOWDOWN = 1.25;
 const BASELINE_MARGIN_PERCENT = 10;
 
 /** The highest of a server's median peaks over the read workloads; 0 if it ran none. */
@@ -80,7 +79,7 @@ export function baselineVerdicts({ compare, sqlite }: Pick<Results, "compare" | 
   return [...againstBaseline("PostgreSQL", compare), ...againstBaseline("SQLite", sqlite)];
 }
 
-export function scalingVerdict({ change, request, base, scaled }: Scaling): Verdict {
+export function latencyVerdict({ change, request, base, scaled, most }: Comparison): Verdict {
   const ratio = scaled.median.p50Ms / base.median.p50Ms;
-  return { subject: `${request}: ${change}`, ratio, target: `at most ${MOST_SLOWDOWN}×`, met: ratio <= MOST_SLOWDOWN };
+  return { subject: `${request}: ${change}`, ratio, target: `at most ${most}×`, met: ratio <= most };
 }

@@ -1,22 +1,14 @@
-/** How clubgate's latency on PostgreSQL grows. One connection, so that no queue hides a difference. */
+/** How clubgate's latency on PostgreSQL grows. */
 
 import type { Operation } from "../client.js";
 import { TENFOLD, USER } from "../data/population.js";
-import type { Lab, Server } from "../lab.js";
-import { alternate, type Measurement } from "../load/measure.js";
-import { prepareLoad } from "../load/wrk.js";
+import type { Lab } from "../lab.js";
+import { compareLatency, type Comparison, type Side } from "../load/compare.js";
 import type { Options, WorkloadName } from "../options.js";
-import { by, me, roster, workload, type Workload } from "../workloads.js";
+import { by, me, roster, workload } from "../workloads.js";
 import { firstAndLastPage, LISTS } from "./pages.js";
 
-export interface Scaling {
-  change: string;
-  request: string;
-  base: Measurement;
-  scaled: Measurement;
-}
-
-type Side = [Server, Workload];
+const MOST_SLOWDOWN = 1.25;
 
 /** Reads whose answers are the same size for both callers. That leaves the members out of `clubs`. */
 const CALLER_READS: Partial<Record<WorkloadName, Operation>> = {
@@ -25,22 +17,13 @@ const CALLER_READS: Partial<Record<WorkloadName, Operation>> = {
   clubs: { query: "{ clubs(first: 20) { nodes { id name description visibility contactEmail billingEmail } } }" },
 };
 
-/** A median settles sooner than a rate or a p99 does. */
-export const shortened = (seconds: number): number => Math.ceil(seconds / 4);
-
-export async function scaling(lab: Lab, options: Options): Promise<Scaling[]> {
-  const pace = { ...options, connections: 1, warmup: shortened(options.warmup), seconds: shortened(options.seconds) };
+export async function scaling(lab: Lab, options: Options): Promise<Comparison[]> {
   const standard = await lab.start("clubgate", await lab.database("postgres"));
   const tenfold = await lab.start("clubgate", await lab.database("postgres", TENFOLD));
 
-  const results: Scaling[] = [];
+  const results: Comparison[] = [];
   async function compare(change: string, request: string, before: Side, after: Side) {
-    const loads = [
-      await prepareLoad(lab, `${request}: base`, ...before),
-      await prepareLoad(lab, `${request}: ${change}`, ...after),
-    ];
-    const [base, scaled] = (await alternate(loads, pace)).map(({ median, rounds }) => ({ median, rounds }));
-    if (base && scaled) results.push({ change, request, base, scaled });
+    results.push(await compareLatency(lab, options, { change, request, most: MOST_SLOWDOWN }, before, after));
   }
 
   for (const list of LISTS) {
