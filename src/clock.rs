@@ -14,6 +14,8 @@ use chrono::{DateTime, Datelike, SecondsFormat};
 pub struct Time(pub i64);
 
 impl Time {
+    pub const NEVER: Self = Self(i64::MAX);
+
     pub fn from_seconds(seconds: i64) -> Self {
         Self(seconds.saturating_mul(1_000_000))
     }

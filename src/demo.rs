@@ -8,10 +8,11 @@ use uuid::Uuid;
 use crate::{
     clock::Time,
     error::Result,
-    model::{Credential, Value, Window},
+    model::{Credential, JoinPolicy, Value, Window},
     ops::{
         Change, Services, Staged, club_roles,
         clubs::{self, ClubPatch},
+        join_requests,
         members::{self, MemberPatch},
         operator,
         users::{self, UserPatch},
@@ -42,7 +43,12 @@ const PEOPLE: [(&str, &str, &str, &str); 9] = [
         "USER",
         "verified; founder of the private Supper Society and of Park Runners",
     ),
-    ("stranger", "Stan Stone", "USER", "in no club, and not verified"),
+    (
+        "stranger",
+        "Stan Stone",
+        "USER",
+        "in no club, and not verified; has asked to join Chess Club",
+    ),
     ("suspended", "Sid Sharp", "SUSPENDED", "suspended"),
 ];
 
@@ -104,16 +110,16 @@ impl Demo {
             let token = operator::token(services, &email, TOKEN_LIFE).await?;
             people.push(Person { kind, name, about, id, email, token });
         }
-        let [milo, tess, sam, cleo, _, _, vera, ..] =
+        let [milo, tess, sam, cleo, _, _, vera, stan, _] =
             std::array::from_fn::<_, 9, _>(|at| &people[at]);
 
-        let found = async |founder: &Person, name: &str, about: &str, is_private, is_open| {
+        let found = async |founder: &Person, name: &str, about: &str, is_private, way_in| {
             let address = name.to_lowercase().replace(' ', "-");
             let patch = ClubPatch {
                 name: given(name),
                 description: given(about),
                 is_private: given::<bool>(is_private),
-                is_open: given::<bool>(is_open),
+                join_policy: given::<JoinPolicy>(way_in),
                 contact_email: given(format!("hello@{address}.example.org")),
                 billing_email: given(format!("billing@{address}.example.org")),
                 founder_notes: given("The spare key is with the caretaker."),
@@ -123,11 +129,23 @@ impl Demo {
                 .await
                 .map(|club| club.id)
         };
-        let chess =
-            found(cleo, "Chess Club", "Tuesdays at seven, all levels.", false, false).await?;
-        let supper =
-            found(vera, "Supper Society", "A private table for eight.", true, false).await?;
-        found(vera, "Park Runners", "Anyone may join.", false, true).await?;
+        let chess = found(
+            cleo,
+            "Chess Club",
+            "Tuesdays at seven, all levels.",
+            false,
+            JoinPolicy::OnRequest,
+        )
+        .await?;
+        let supper = found(
+            vera,
+            "Supper Society",
+            "A private table for eight.",
+            true,
+            JoinPolicy::InviteOnly,
+        )
+        .await?;
+        found(vera, "Park Runners", "Anyone may join.", false, JoinPolicy::Open).await?;
 
         let in_club = async |club, person: &Person| {
             let staged = Staged::club_and_user(operator().await?, club, person.id).await;
@@ -157,6 +175,9 @@ impl Demo {
         let lapsed =
             Window { expires_at: Some(Time::from_seconds(now.seconds()) - DAY), ..Window::ALWAYS };
         club_roles::assign(in_club(chess, milo).await?, &["TREASURER".to_owned()], lapsed).await?;
+        let asking = Staged::club(begin(Credential::Assumed(stan.id)).await?, chess).await?;
+        let message = Some("I have just moved here, and played at school.");
+        join_requests::ask(Permit::bypassing_every_rule(asking), message, None).await?;
         Ok(Self { people, club: chess, has_own_fields })
     }
 

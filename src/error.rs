@@ -3,7 +3,7 @@
 use std::{borrow::Cow, fmt, panic::AssertUnwindSafe, sync::Arc};
 
 use async_graphql::{ErrorExtensionValues, Pos, ServerError};
-use clubgate_guard::Denial;
+use clubgate_guard::{Denial, S_NO_ONE};
 use futures_util::FutureExt;
 use uuid::Uuid;
 
@@ -20,6 +20,8 @@ pub enum Error {
         rule: String,
         message: String,
     },
+    /// The club has banned whoever was to come in.
+    Banned,
     BadInput {
         field: Cow<'static, str>,
         message: String,
@@ -77,7 +79,7 @@ impl Error {
     pub fn code(&self) -> &'static str {
         match self {
             Self::Denied(denial) => denial.code(),
-            Self::Forbidden { .. } => "FORBIDDEN",
+            Self::Forbidden { .. } | Self::Banned => "FORBIDDEN",
             Self::BadInput { .. } => "BAD_USER_INPUT",
             Self::NotFound(_) => "NOT_FOUND",
             Self::Conflict { .. } => "CONFLICT",
@@ -100,6 +102,9 @@ impl Error {
             | Self::BadInput { message, .. }
             | Self::Parse(message)
             | Self::Invalid(message) => message.clone(),
+            Self::Banned => {
+                "The club has banned this user. Its officers can lift the ban.".to_owned()
+            }
             Self::NotFound(what) => format!("There is no such {what}. Check what you sent."),
             Self::Conflict { message, .. }
             | Self::LastAdmin { message, .. }
@@ -146,6 +151,10 @@ impl From<Error> for async_graphql::Error {
         match error {
             Error::Denied(denial) => return denial.into(),
             Error::Forbidden { rule, .. } => details.set("rule", rule),
+            Error::Banned => {
+                details.set("rule", S_NO_ONE.to_string());
+                details.set("reason", "BANNED");
+            }
             Error::BadInput { field, .. } => details.set("field", field.as_ref()),
             Error::Conflict { field, .. } => details.set("field", field),
             Error::Limit { name, max, .. } => {

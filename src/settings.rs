@@ -183,6 +183,16 @@ pub struct Limits {
     #[arg(value_parser = between::<usize>(1, 10_000))]
     pub max_socket_operations: usize,
 
+    /// Subscriptions that one account may have on this server
+    #[arg(
+        long,
+        env = "CLUBGATE_MAX_ACCOUNT_SUBSCRIPTIONS",
+        default_value = "500",
+        value_name = "N"
+    )]
+    #[arg(value_parser = between::<usize>(1, 1 << 20))]
+    pub max_account_subscriptions: usize,
+
     /// Events that a subscriber may fall behind before it is dropped
     #[arg(long, env = "CLUBGATE_MAX_EVENT_BACKLOG", default_value = "1000", value_name = "N")]
     #[arg(value_parser = between::<usize>(1, 100_000))]

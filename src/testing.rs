@@ -9,7 +9,7 @@ use crate::{
     cli,
     error::Failure,
     graphql::{self, Call, Documents, Reply},
-    ops::operator,
+    ops::{operator, service_keys},
     settings::{ServerSettings, Settings},
     upkeep::sweep,
 };
@@ -78,6 +78,15 @@ impl Server {
         let roles: Vec<_> = roles.iter().map(ToString::to_string).collect();
         let user = operator::create_user(&self.0.services, email, name, password, &roles).await;
         user.map(|user| user.id.to_string()).map_err(plain)
+    }
+
+    /// As `key create`. It returns the id and the secret.
+    pub async fn create_key(&self, name: &str, roles: &[&str]) -> Result<(String, String), String> {
+        let roles: Vec<_> = roles.iter().map(ToString::to_string).collect();
+        let permit = operator::on_keys(&self.0.services, "key create").await.map_err(plain)?;
+        let (key, secret) =
+            service_keys::create(permit, name, &roles, None).await.map_err(plain)?;
+        Ok((key.id.to_string(), secret))
     }
 
     /// As `token`.

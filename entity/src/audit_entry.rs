@@ -19,7 +19,7 @@ pub struct Model {
     pub roles: String,
     pub fields: String,
     pub event: Option<String>,
-    /// For a denial that was due to someone's roles: whose.
+    /// What a denial gives away, such as whose roles it was due to.
     pub reveals: Option<String>,
 }
 

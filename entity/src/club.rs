@@ -20,6 +20,8 @@ pub struct Model {
     pub search_key: String,
     /// The values of own fields, as a JSON object.
     pub custom: Option<String>,
+    /// Never together with `is_open`. A club with neither takes members by invitation.
+    pub takes_requests: bool,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -6,13 +6,16 @@
 pub mod app_grant;
 pub mod audit_entry;
 pub mod club;
+pub mod club_ban;
 pub mod club_grant;
 pub mod identity;
 pub mod invitation;
+pub mod join_request;
 pub mod mail_token;
 pub mod member;
 pub mod outbox;
 pub mod refresh_token;
+pub mod service_key;
 pub mod session;
 pub mod setting;
 pub mod user;

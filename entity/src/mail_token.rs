@@ -1,4 +1,4 @@
-//! A single-use token that verifies an address or resets a password.
+//! A single-use token that verifies or changes an address, or resets a password.
 
 use sea_orm::entity::prelude::*;
 
@@ -10,6 +10,8 @@ pub struct Model {
     pub user_id: Uuid,
     pub purpose: String,
     pub expires_at: i64,
+    /// The address that it was mailed to. An older token has none.
+    pub sent_to: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -19,6 +19,11 @@ pub struct Model {
     pub custom: Option<String>,
     /// A copy of the user's, so that an index has a club's members in the order of their names.
     pub name_key: String,
+    /// This and the next are copies of the user's too, so that a roster need not look each one up. Where
+    /// it is null, as in a row that plain SQL has added, the user is looked up.
+    pub user_name: Option<String>,
+    /// It stays when that user is deleted.
+    pub user_created_by: Option<Uuid>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -10,6 +10,9 @@ pub use sea_orm_migration::MigratorTrait;
 mod m0001_tables;
 mod m0002_keys;
 mod m0003_own_fields;
+mod m0004_requests_and_bans;
+mod m0005_service_keys;
+mod m0006_speed;
 
 /// Every migration, oldest first.
 pub struct Migrator;
@@ -20,6 +23,9 @@ impl MigratorTrait for Migrator {
             Box::new(m0001_tables::Migration),
             Box::new(m0002_keys::Migration),
             Box::new(m0003_own_fields::Migration),
+            Box::new(m0004_requests_and_bans::Migration),
+            Box::new(m0005_service_keys::Migration),
+            Box::new(m0006_speed::Migration),
         ]
     }
 }

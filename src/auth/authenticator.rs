@@ -9,10 +9,10 @@ use super::{issuers::Issuers, keys::Keys, session_loader::SessionLoader};
 use crate::{
     clock::{Clock, Time},
     error::Result,
-    model::{Credential, Rejection, Viewer},
+    model::{Credential, Rejection, ServiceKey, Viewer},
     policy::{OWN_ISSUER, Policy},
     secret,
-    store::{Db, Executor, sessions},
+    store::{Db, Executor, service_keys, sessions},
 };
 
 const MAX_TOKEN_BYTES: usize = 16 * 1024;
@@ -34,6 +34,11 @@ pub async fn load_viewer(
     credential: Credential,
     now: Time,
 ) -> Result<Viewer> {
+    if let Credential::Key(hash) = &credential {
+        // Boxed, because it would otherwise enlarge the future of every change.
+        let found = Box::pin(service_keys::by_secret(db, hash.clone())).await?;
+        return Ok(Viewer::of_key(policy.catalogue(), credential, found, now));
+    }
     let found = match credential.rejection(now) {
         None => sessions::login(db, &credential).await?,
         Some(_) => None,
@@ -84,6 +89,13 @@ impl Authenticator {
             .await
     }
 
+    /// Whether `raw` still proves what it did. Only an outside issuer can change its mind.
+    pub async fn still_says(&self, raw: &RawCredential, known: &Credential) -> Result<bool> {
+        let Credential::External(known) = known else { return Ok(true) };
+        Ok(matches!(self.verify(raw).await?, Credential::External(now)
+            if (now.verified, &now.roles) == (known.verified, &known.roles)))
+    }
+
     async fn verify(&self, raw: &RawCredential) -> Result<Credential> {
         Ok(match raw {
             RawCredential::None => Credential::Rejected(Rejection::NO_TOKEN),
@@ -100,6 +112,9 @@ impl Authenticator {
     async fn bearer(&self, token: &str) -> Result<Credential> {
         if let Some(credential) = self.verified.get(token) {
             return Ok(credential);
+        }
+        if token.starts_with(ServiceKey::PREFIX) {
+            return Ok(Credential::Key(secret::hash(token)));
         }
         // Nothing here is trusted yet. The issuer only chooses the keys to check with.
         let payload = token.split('.').nth(1).filter(|_| token.len() <= MAX_TOKEN_BYTES);

@@ -62,12 +62,17 @@ impl Throttles {
     }
 
     pub fn admit(&self, address: IpAddr, now: Time) -> Result<Allowance<'_>> {
+        let allowance = self.allowance(address);
+        self.by_source.spend(allowance.source, now).map(|()| allowance)
+    }
+
+    /// The same, without counting an operation.
+    pub fn allowance(&self, address: IpAddr) -> Allowance<'_> {
         let source = match address.to_canonical() {
             IpAddr::V4(address) => Source::V4(address.to_bits()),
             IpAddr::V6(address) => Source::V6(address.to_bits() >> 64),
         };
-        self.by_source.spend(source, now)?;
-        Ok(Allowance { all: self, source })
+        Allowance { all: self, source }
     }
 }
 

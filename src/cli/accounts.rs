@@ -8,7 +8,7 @@ use super::output::print;
 use crate::{
     error::{Error, Failure, Result},
     model::{Scope, Window},
-    ops::{Services, app_roles, operator},
+    ops::{Services, app_roles, email_change, operator},
     store::Lock,
 };
 
@@ -28,6 +28,13 @@ pub enum UserCommand {
         /// Read a password from the first line of standard input
         #[arg(long)]
         password_stdin: bool,
+    },
+    /// Give a user another address, or a first one. It is not verified
+    SetEmail {
+        /// An email or an id
+        user: String,
+        /// The address to sign in with from now on
+        email: String,
     },
 }
 
@@ -51,14 +58,32 @@ pub enum RoleCommand {
 
 impl UserCommand {
     pub async fn run(self, services: &Arc<Services>) -> Result<(), Failure> {
-        let Self::Create { email, name, role, password_stdin } = self;
-        role.iter().try_for_each(|role| refuse_club_role(role, "assignClubRoles"))?;
-        let line = password_stdin
-            .then(|| std::io::stdin().lock().lines().next().unwrap_or(Ok(String::new())));
-        let user =
-            operator::create_user(services, &email, &name, line.transpose()?.as_deref(), &role)
+        match self {
+            Self::Create { email, name, role, password_stdin } => {
+                role.iter().try_for_each(|role| refuse_club_role(role, "assignClubRoles"))?;
+                let line = password_stdin
+                    .then(|| std::io::stdin().lock().lines().next().unwrap_or(Ok(String::new())));
+                let user = operator::create_user(
+                    services,
+                    &email,
+                    &name,
+                    line.transpose()?.as_deref(),
+                    &role,
+                )
                 .await?;
-        print(&format!("{}\n", user.id))
+                print(&format!("{}\n", user.id))
+            }
+            Self::SetEmail { user, email } => {
+                let permit =
+                    operator::on_user(services, "user set-email", &user, Lock::One).await?;
+                let user = email_change::set(permit, &email).await?;
+                print(&format!(
+                    "{} now has {}.\n",
+                    user.display_name,
+                    user.email.unwrap_or_default()
+                ))
+            }
+        }
     }
 }
 
@@ -85,7 +110,7 @@ impl RoleCommand {
 }
 
 /// The usual hint at the nearest name would lead from `club:ADMIN` to the whole app's `ADMIN`.
-fn refuse_club_role(role: &str, mutation: &str) -> Result<()> {
+pub(super) fn refuse_club_role(role: &str, mutation: &str) -> Result<()> {
     let scope = role.split_once(':').map(|(scope, _)| scope.trim());
     if scope.is_some_and(|scope| scope.eq_ignore_ascii_case(Scope::Club.name())) {
         let message = format!(

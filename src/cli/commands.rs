@@ -6,6 +6,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use super::{
     accounts::{RoleCommand, UserCommand},
+    keys::KeyCommand,
     log,
     output::{print, tell},
     roster, serve,
@@ -52,6 +53,9 @@ enum Command {
     /// Give or take an app role
     #[command(subcommand)]
     Role(RoleCommand),
+    /// Manage the keys of other services
+    #[command(subcommand)]
+    Key(KeyCommand),
     /// Print an access token for a user
     Token {
         /// An email or an id
@@ -152,6 +156,9 @@ async fn dispatch(Cli { command, settings }: Cli) -> Result<(), Failure> {
             with_services(&settings, async |services| command.run(services).await).await
         }
         Command::Role(command) => {
+            with_services(&settings, async |services| command.run(services).await).await
+        }
+        Command::Key(command) => {
             with_services(&settings, async |services| command.run(services).await).await
         }
         Command::Token { user } => {

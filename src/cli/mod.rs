@@ -2,6 +2,7 @@
 
 mod accounts;
 mod commands;
+mod keys;
 mod log;
 mod output;
 mod roster;

@@ -8,6 +8,7 @@ use crate::{
     auth::{Authenticator, Issuers, Throttles},
     demo::Demo,
     error::{Failure, Result},
+    events::Feed,
     graphql::{self, Engine},
     http::{self, Endpoint, Pages},
     mail::{Mailer, Transport},
@@ -80,12 +81,15 @@ impl Server {
         let metrics = Arc::new(Metrics::new());
         let authenticator =
             Authenticator::new(db.clone(), policy.clone(), clock.clone(), keys.clone(), issuers);
+        let feed = Arc::new(Feed::new(services.clone()));
+        server.background.tracker.spawn(feed.clone().run(server.background.stopping.clone()));
         let engine = Engine {
             schema,
             documents,
             limits,
             services: services.clone(),
             authenticator: Arc::new(authenticator),
+            feed,
             throttles: Arc::new(Throttles::new(settings.auth_rate_limit)),
             denials: server.start_background(transport, &metrics),
             metrics: metrics.clone(),
@@ -160,6 +164,14 @@ async fn report_unknown_roles(services: &Services) -> Result<()> {
                     "a stored role is not in the policy, so it gives nothing; define or revoke it";
                 tracing::warn!(scope = scope.name(), role, grants, "{remedy}");
             }
+        }
+    }
+    for key in store::service_keys::all(services.pool()).await? {
+        for role in
+            key.roles.iter().filter(|it| services.policy.role(Scope::App, "role", it).is_err())
+        {
+            let remedy = "a service key's role is not in the policy, so it gives nothing";
+            tracing::warn!(id = %key.id, role, "{remedy}");
         }
     }
     Ok(())

@@ -30,13 +30,24 @@ pub async fn explain(asker: &Reader<'_>, question: Question) -> Result<Explanati
             let other =
                 load_viewer(asker.db, policy, Credential::Assumed(id), asker.viewer.now).await?;
             may_ask_about(asker, id, field, &question).await?;
+            for occasion in policy.declarations.occasions(field.coordinate()) {
+                let siblings = policy.declarations.siblings(field.coordinate(), occasion);
+                for sibling in siblings.flat_map(|at| policy.rules().get(at)).collect::<Vec<_>>() {
+                    may_ask_about(asker, id, sibling, &question).await?;
+                }
+            }
             Some(asker.as_viewer(other))
         }
         None => None,
     };
     let read = other.as_ref().unwrap_or(asker);
     let inquiry = Inquiry::load(asker, read, field, &question).await?;
-    let (allowed, reasons) = inquiry.judge().await?;
+    let (mut allowed, mut reasons) = inquiry.judge().await?;
+    if allowed {
+        let remarks;
+        (allowed, remarks) = inquiry.judge_occasions().await?;
+        reasons.extend(remarks);
+    }
     Ok(Explanation { allowed, rule: field.check().rule().to_string(), reasons })
 }
 

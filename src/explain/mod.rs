@@ -3,6 +3,7 @@
 mod answer;
 mod inquiry;
 mod obstacle;
+mod occasions;
 mod verdict;
 
 pub use answer::{Explanation, explain};

@@ -3,7 +3,7 @@
 use super::inquiry::Inquiry;
 use crate::{
     error::Result,
-    model::{Club, Grants, Member, Ties, User},
+    model::{Club, Grants, JoinPolicy, Member, Ties, User},
     ops::rank,
     policy::Fact,
 };
@@ -15,26 +15,63 @@ pub enum Obstacle {
 }
 
 pub async fn find(inquiry: &Inquiry<'_>) -> Result<Option<Obstacle>> {
-    let Inquiry { asker, read, field, user, club, askers_club, .. } = inquiry;
-    let has = |fact| read.policy.declarations.facts(field.coordinate()).contains(&fact);
-    if read.viewer.user.is_none() && has(Fact::NeedsAccount) {
-        return Ok(Some(Obstacle::Known("this needs an account, so sign in".to_owned())));
+    let Inquiry { read, field, user, club, askers_club, question, .. } = inquiry;
+    let facts = read.policy.declarations.facts(field.coordinate());
+    let known = |reason: &str| Ok(Some(Obstacle::Known(reason.to_owned())));
+    if read.viewer.user.is_none() && facts.contains(&Fact::NeedsAccount) {
+        let remedy = if read.viewer.key.is_some() { "and a key has none" } else { "so sign in" };
+        return known(&format!("this needs an account, {remedy}"));
     }
-    match (user, club.as_ref().zip(askers_club.as_ref())) {
-        (Some(user), _) if has(Fact::NeedsRank) => inquiry.rank_of_user(user).await,
-        (_, Some((club, seen))) if has(Fact::NeedsRank) => inquiry.rank_of_member(club, seen).await,
-        (_, Some((club, seen))) if has(Fact::NeedsOpenClub) && club.viewer_grants.is_none() => {
-            let reason = "this club takes members by invitation only".to_owned();
-            Ok(match asker.allows("Club.joinPolicy", &seen.ties) {
-                true => (!club.is_open).then_some(Obstacle::Known(reason)),
-                false => Some(Obstacle::Hidden(reason)),
-            })
+    if question.target.is_some_and(|id| read.viewer.is(id)) && facts.contains(&Fact::NeedsAnother) {
+        return known("no one can do this to themselves");
+    }
+    let mut doubts = Vec::new();
+    for fact in facts {
+        let found = match (fact, user, club.as_ref().zip(askers_club.as_ref())) {
+            (Fact::NeedsRank, Some(user), _) => inquiry.rank_of_user(user).await?,
+            (Fact::NeedsRank, _, Some((club, seen))) => inquiry.rank_of_member(club, seen).await?,
+            (Fact::NeedsJoinPolicy(needed), _, Some((club, seen))) => {
+                inquiry.join_policy(club, seen, *needed)
+            }
+            (Fact::Admits, _, Some((_, seen))) => inquiry.ban(seen).await?,
+            _ => None,
+        };
+        match found {
+            Some(Obstacle::Hidden(doubt)) => doubts.push(doubt),
+            Some(known) => return Ok(Some(known)),
+            None => {}
         }
-        _ => Ok(None),
     }
+    Ok((!doubts.is_empty()).then(|| Obstacle::Hidden(doubts.join(", or "))))
 }
 
 impl Inquiry<'_> {
+    fn join_policy(&self, club: &Club, seen: &Club, needed: JoinPolicy) -> Option<Obstacle> {
+        if club.viewer_grants.is_some() {
+            None
+        } else if self.asker.allows("Club.joinPolicy", &seen.ties) {
+            let reason = format!("this club {}", club.way_in().in_words());
+            (club.way_in() != needed).then_some(Obstacle::Known(reason))
+        } else {
+            Some(Obstacle::Hidden("this club takes members in another way".to_owned()))
+        }
+    }
+
+    /// One's own ban is no secret: every way in says so.
+    async fn ban(&self, seen: &Club) -> Result<Option<Obstacle>> {
+        let (asker, has_target) = (self.asker, self.subject.has_user());
+        let newcomer = if has_target { self.question.target } else { self.read.viewer.id() };
+        let Some(newcomer) = newcomer else { return Ok(None) };
+        let who = if has_target { "the target" } else { "the user" };
+        let reason = format!("{who} is banned from this club");
+        let is_listed =
+            asker.allows("Club.bans", &seen.ties) && asker.allows("ClubBan.id", &seen.ties);
+        if !is_listed && !asker.viewer.is(newcomer) {
+            return Ok(Some(Obstacle::Hidden(reason)));
+        }
+        Ok(asker.ban(seen, newcomer).await?.map(|_| Obstacle::Known(reason)))
+    }
+
     async fn rank_of_user(&self, user: &User) -> Result<Option<Obstacle>> {
         const RULE: &str = "Mutation.revokeRoles";
         if user.ties.own || self.read.allows(RULE, &user.ties) {

@@ -52,7 +52,7 @@ impl Inquiry<'_> {
     }
 
     async fn unmet(&self, terms: &[Rule]) -> Result<Vec<String>> {
-        let Some(user) = &self.read.viewer.user else {
+        let Some(id) = self.read.viewer.actor_id() else {
             return Ok(vec!["The user is not signed in.".to_owned()]);
         };
         let (policy, now) = (self.read.policy, self.read.viewer.now);
@@ -77,8 +77,9 @@ impl Inquiry<'_> {
         }
         if !in_app.is_empty() {
             let needs = in_app.join(", ");
-            let seen = self.asker.user(user.id).await?.map(|user| user.ties).unwrap_or_default();
-            reasons.push(if self.asker.allows("User.roles", &seen) {
+            let seen = self.asker.user(id).await?.map(|user| user.ties).unwrap_or_default();
+            let is_key = self.read.viewer.key.is_some();
+            reasons.push(if is_key || self.asker.allows("User.roles", &seen) {
                 let held = self.read.viewer.actor.roles().join(", ");
                 format!("The user holds {held} in the app, and lacks {needs}.")
             } else {
@@ -98,6 +99,7 @@ impl Inquiry<'_> {
     fn lacking(&self, term: &str) -> String {
         let reason = match term {
             "S_NO_ONE" => "This is closed to everyone, admins too",
+            _ if self.read.viewer.key.is_some() => "This never holds for a service key",
             "S_VERIFIED" => "The user is not verified",
             "S_SELF" if self.subject.has_user() && self.question.target.is_none() => {
                 "Give targetUserId to judge whether the record is the user's own"

@@ -125,12 +125,17 @@ fn declarations(rules: &Rules, mut collected: Collected) -> Result<Declarations,
             if let Fact::Reveals(field) = fact
                 && !matches!(
                     rules.get(field).map(self::subject).transpose()?,
-                    Some(Subject::User | Subject::Club)
+                    Some(Subject::User | Subject::Club | Subject::ClubAndUser)
                 )
             {
                 return Err(format!(
-                    "{at} reveals {field}, which is not a field of a user or a club."
+                    "{at} reveals {field}, which is not a field of a user, a club or a pair of them."
                 ));
+            }
+            if let Fact::AlsoTakesFor(_, siblings) = fact
+                && let Some(unknown) = siblings.split(' ').find(|it| rules.get(it).is_none())
+            {
+                return Err(format!("{at} also takes the rule of {unknown}, which has none."));
             }
         }
         Ok((at.to_owned(), Declaration { subject, facts }))

@@ -12,8 +12,9 @@ use tokio::sync::Notify;
 use crate::{
     auth::{Allowance, Authenticator, Cookies, RawCredential, Throttles, load_viewer},
     error::Result,
+    events::Feed,
     model::{Credential, User, Viewer},
-    ops::Services,
+    ops::{Services, proof::Ownership},
     settings::Limits,
     store::Reader,
 };
@@ -29,6 +30,7 @@ pub struct Client {
 pub struct RequestContext {
     pub services: Arc<Services>,
     pub authenticator: Arc<Authenticator>,
+    pub(super) feed: Arc<Feed>,
     pub(super) throttles: Arc<Throttles>,
     pub limits: Limits,
     pub client: Client,
@@ -92,5 +94,16 @@ impl RequestContext {
     /// Counts a password or mail operation against the client's address.
     pub fn throttled(&self) -> Result<Allowance<'_>> {
         self.throttles.admit(self.client.address, self.services.clock.now())
+    }
+
+    /// Counts nothing against the client's address: for an operation that has been
+    /// [counted](Self::throttled), or whose mail answers another user's request.
+    pub fn allowance(&self) -> Allowance<'_> {
+        self.throttles.allowance(self.client.address)
+    }
+
+    /// What the caller offers to show that a mailed token is for an account of theirs.
+    pub fn ownership<'a>(&'a self, password: &'a str) -> Result<Ownership<'a>> {
+        Ok(Ownership { caller: self.viewer().id(), password, allowance: self.throttled()? })
     }
 }

@@ -21,8 +21,9 @@ use super::{
 use crate::{
     auth::{Authenticator, Throttles},
     error::{Error, Result, contained},
+    events::Feed,
     metrics::Metrics,
-    model::{Entry, Revealed, Viewer},
+    model::{Credential, Entry, Rejection, Revealed, Viewer},
     ops::{self, Services},
     policy::{Fact, Subject},
     settings::Limits,
@@ -35,6 +36,7 @@ pub struct Engine {
     pub limits: Limits,
     pub services: Arc<Services>,
     pub authenticator: Arc<Authenticator>,
+    pub feed: Arc<Feed>,
     pub throttles: Arc<Throttles>,
     pub denials: Denials,
     pub metrics: Arc<Metrics>,
@@ -65,11 +67,12 @@ impl Engine {
         plan: Plan,
         client: &Client,
         id: RequestId,
-        replies: &mpsc::Sender<Reply>,
+        replies: &mpsc::Sender<Box<Reply>>,
         starting: CancellationToken,
     ) {
         let work = contained(async {
-            let (context, root_fields) = (self.context(client).await?, plan.root_fields());
+            let (context, root_fields) =
+                (Box::pin(self.context(client)).await?, plan.root_fields());
             let mut events =
                 self.schema.schema().execute_stream(request(plan, &context).data(starting));
             while let Ok(room) = replies.reserve().await {
@@ -84,7 +87,7 @@ impl Engine {
                 let reply = self.finish(&context, &root_fields, response).settle(&self.metrics, id);
                 // An event that has no data is the last: its errors say why.
                 let has_run = reply.response.data != Value::Null;
-                room.send(Reply { has_run, ..reply });
+                room.send(Box::new(Reply { has_run, ..reply }));
                 if !has_run {
                     break;
                 }
@@ -92,7 +95,7 @@ impl Engine {
             Ok(())
         });
         if let Err(error) = work.await {
-            drop(replies.send(Reply::from(error).settle(&self.metrics, id)).await);
+            drop(replies.send(Box::new(Reply::from(error).settle(&self.metrics, id))).await);
         }
     }
 
@@ -106,6 +109,7 @@ impl Engine {
         Ok(Arc::new(RequestContext {
             services: self.services.clone(),
             authenticator: self.authenticator.clone(),
+            feed: self.feed.clone(),
             throttles: self.throttles.clone(),
             limits: self.limits,
             client: client.clone(),
@@ -127,10 +131,15 @@ impl Engine {
         let viewer = context.viewer();
         let mut denied = HashSet::default();
         for error in &mut response.errors {
-            if detail(error, "reason") == Some("INVALID_TOKEN")
-                && let Some(fault) = viewer.rejection.and_then(|rejection| rejection.detail)
+            if let Some(Rejection { reason, detail: Some(fault) }) = viewer.rejection
+                && detail(error, "reason") == Some(reason)
             {
-                error.message = format!("The token was not accepted: {fault}. Sign in again.");
+                error.message = match viewer.credential {
+                    Credential::Key(_) => {
+                        format!("The key was not accepted: {fault}. Get another.")
+                    }
+                    _ => format!("The token was not accepted: {fault}. Sign in again."),
+                };
             }
             if detail(error, "code") == Some("FORBIDDEN")
                 && let [PathSegment::Field(key)] = error.path.as_slice()
@@ -163,22 +172,24 @@ impl Engine {
             _ => (field.club_id, field.user_id),
         };
         let is_suspended = !policy.in_good_standing.allows(&viewer.actor, &());
+        let is_join_policy = |fact: &Fact| matches!(fact, Fact::NeedsJoinPolicy(_));
         let reveals = match detail(error, "coordinate") {
             _ if is_suspended => Some(Revealed::Actor),
             _ if detail(error, "reason") == Some("SUSPENDED") => Some(Revealed::ActorInClub),
+            _ if detail(error, "reason") == Some("BANNED") => Some(Revealed::Ban),
             Some(rule) if rule == coordinate => None,
             // A rank check, which only a target who holds a role sets off.
             Some("Mutation.revokeRoles") => Some(Revealed::Target),
             Some("Mutation.revokeClubRoles") => Some(Revealed::TargetInClub),
             Some(_) => None,
-            None if policy.declarations.facts(&coordinate).contains(&Fact::NeedsOpenClub) => None,
+            None if policy.declarations.facts(&coordinate).iter().any(is_join_policy) => None,
             // No rule refused, so it may have been a block or an expiry among the actor's own grants.
             None if club.is_some() => Some(Revealed::ActorInClub),
             None => Some(Revealed::Actor),
         };
         // A club's trail has no place for what its admin may not know.
         let club = club.filter(|_| !is_suspended);
-        let actor = viewer.id();
+        let actor = viewer.actor_id();
         (coordinate, Entry { refused: true, actor, user, club, reveals, ..Entry::default() })
     }
 }

@@ -10,6 +10,7 @@ use crate::{
     ops::{
         Change, ClubAndUser, Membership, Staged,
         invitations::{self, Pending, Presented},
+        invitees::{self, Received},
     },
     store::Lock,
     text,
@@ -26,6 +27,11 @@ async fn begin(ctx: &Context<'_>, lock: Lock) -> Result<Change> {
 /// For a change that makes a new object.
 pub async fn creation<T>(ctx: &Context<'_>, new: T) -> Result<Staged<T>> {
     Ok(Staged::new(begin(ctx, Lock::Nothing).await?, new))
+}
+
+/// For service keys, which hold app roles.
+pub async fn keys(ctx: &Context<'_>) -> Result<Staged<()>> {
+    Ok(Staged::new(begin(ctx, Lock::Everything).await?, ()))
 }
 
 /// For the caller's own sessions and password.
@@ -78,6 +84,14 @@ pub async fn invitation(ctx: &Context<'_>, id: &ID) -> Result<Staged<Pending>> {
     let (request, id) = (RequestContext::of(ctx), text::id("id", id)?);
     let by = request.viewer().credential.clone();
     let staged = invitations::stage_by_id(&request.services, by, action(ctx), id).await?;
+    request.set_viewer(staged.change.viewer.clone());
+    Ok(staged)
+}
+
+pub async fn received_invitation(ctx: &Context<'_>, id: &ID) -> Result<Staged<Received>> {
+    let (request, id) = (RequestContext::of(ctx), text::id("id", id)?);
+    let by = request.viewer().credential.clone();
+    let staged = invitees::stage(&request.services, by, action(ctx), id).await?;
     request.set_viewer(staged.change.viewer.clone());
     Ok(staged)
 }

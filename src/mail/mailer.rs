@@ -41,6 +41,8 @@ const RENEW_WITH: Duration = Duration::from_secs(45);
 /// only slow deliveries overlap.
 const HEAD_START: Duration = Duration::from_millis(250);
 const LONGEST_WAIT: Duration = Duration::from_secs(300);
+/// A mail with no token to expire is given up after this many, which take about a week.
+const NOTICE_ATTEMPTS: i64 = 2000;
 
 pub struct Mailer {
     pub db: Arc<Db>,
@@ -167,7 +169,10 @@ impl Mailer {
             MailPurpose::Invitation => {
                 invitations::pending(db, InvitationKey::TokenHash(hash), now).await?.is_some()
             }
-            purpose => outbox::token_owner(db, purpose, hash, now).await?.is_some(),
+            MailPurpose::EmailChangeNotice | MailPurpose::Approval | MailPurpose::Refusal => {
+                mail.attempts < NOTICE_ATTEMPTS
+            }
+            purpose => outbox::addressee(db, purpose, hash, now).await?.is_some(),
         })
     }
 

@@ -22,17 +22,20 @@ pub struct Entry {
     pub reveals: Option<Revealed>,
 }
 
-/// Whose roles a denial gives away. Only someone who may read those sees its entry.
+/// What a denial gives away, mostly whose roles caused it. Only those who may read that see its entry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Revealed {
     Actor,
     ActorInClub,
     Target,
     TargetInClub,
+    /// That the club has banned someone.
+    Ban,
 }
 
 impl Revealed {
-    pub const ALL: [Self; 4] = [Self::Actor, Self::ActorInClub, Self::Target, Self::TargetInClub];
+    pub const ALL: [Self; 5] =
+        [Self::Actor, Self::ActorInClub, Self::Target, Self::TargetInClub, Self::Ban];
 
     /// As stored.
     pub fn name(self) -> &'static str {
@@ -41,6 +44,7 @@ impl Revealed {
             Self::ActorInClub => "ACTOR_IN_CLUB",
             Self::Target => "TARGET",
             Self::TargetInClub => "TARGET_IN_CLUB",
+            Self::Ban => "BAN",
         }
     }
 }
@@ -105,9 +109,9 @@ pub enum EventKind {
     ClubUpdated,
     /// The club was deleted. This is the last event.
     ClubDeleted,
-    /// Someone joined, was added, or accepted an invitation.
+    /// Someone joined, was added or approved, or accepted an invitation.
     MemberAdded,
-    /// Someone left, was removed, or had their account deleted.
+    /// Someone left, was removed or banned, or had their account deleted.
     MemberRemoved,
     /// A change altered the roles that a member holds now.
     MemberRolesChanged,

@@ -33,6 +33,8 @@ impl Rejection {
     pub const TOKEN_EXPIRED: Self = Self { reason: "TOKEN_EXPIRED", detail: None };
     pub const USER_NOT_FOUND: Self = Self { reason: "USER_NOT_FOUND", detail: None };
     pub const SESSION_ENDED: Self = Self { reason: "SESSION_ENDED", detail: None };
+    pub const UNKNOWN_KEY: Self = Self::invalid("it is unknown, or was revoked");
+    pub const KEY_EXPIRED: Self = Self { detail: Some("it has expired"), ..Self::TOKEN_EXPIRED };
 
     pub const fn invalid(detail: &'static str) -> Self {
         Self { reason: "INVALID_TOKEN", detail: Some(detail) }
@@ -51,6 +53,8 @@ pub enum Credential {
     /// The hash of a session cookie.
     Cookie(Vec<u8>),
     External(Arc<ExternalIdentity>),
+    /// The hash of a service key's secret.
+    Key(Vec<u8>),
     /// A user who is not the caller, to find out what they could do.
     Assumed(Uuid),
     /// Whoever runs a command. No rule applies to them, but every invariant does.
@@ -72,15 +76,27 @@ impl Credential {
         }
     }
 
+    /// The address that an outside token says is verified.
+    pub fn vouched_address(&self) -> Option<&str> {
+        let Self::External(identity) = self else { return None };
+        identity.email.as_deref().filter(|_| identity.verified)
+    }
+
     /// Why it names no user at `now`, whatever the database says.
     pub fn rejection(&self, now: Time) -> Option<Rejection> {
-        let expired = |at: Time| (at <= now).then_some(Rejection::TOKEN_EXPIRED);
         match self {
             Self::Rejected(rejection) => Some(*rejection),
             Self::Operator => Some(Rejection::NO_TOKEN),
-            Self::Token { expires_at, .. } => expired(*expires_at),
-            Self::External(identity) => expired(identity.expires_at),
-            Self::Cookie(_) | Self::Assumed(_) => None,
+            _ => self.expires_at().filter(|end| *end <= now).map(|_| Rejection::TOKEN_EXPIRED),
+        }
+    }
+
+    /// What a token itself says of its end.
+    pub fn expires_at(&self) -> Option<Time> {
+        match self {
+            Self::Token { expires_at, .. } => Some(*expires_at),
+            Self::External(identity) => Some(identity.expires_at),
+            _ => None,
         }
     }
 }

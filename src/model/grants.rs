@@ -38,7 +38,7 @@ impl Grant {
 
 fn includes(outer: Window, inner: Window, now: Time) -> bool {
     let start = |window: Window| window.starts_at.map_or(now, |start| start.max(now));
-    let end = |window: Window| window.expires_at.unwrap_or(Time(i64::MAX));
+    let end = |window: Window| window.expires_at.unwrap_or(Time::NEVER);
     outer.active && start(outer) <= start(inner) && end(inner) <= end(outer)
 }
 
@@ -61,6 +61,12 @@ impl Grants {
 
     pub fn get(&self, role: &str) -> Option<&Grant> {
         self.iter().find(|grant| grant.role == role)
+    }
+
+    /// The next moment at which one of them starts or ends.
+    pub fn changes_after(&self, now: Time) -> Time {
+        let edges = self.iter().flat_map(|it| [it.window.starts_at, it.window.expires_at]);
+        edges.flatten().filter(|edge| now < *edge).min().unwrap_or(Time::NEVER)
     }
 
     pub fn set(&mut self, role: &str, window: Window) {

@@ -5,7 +5,7 @@ use std::{ops::BitOr, sync::Arc};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{custom::Custom, grants::Grants, ties::Ties};
+use super::{custom::Custom, grants::Grants, joining::JoinPolicy, ties::Ties};
 use crate::{
     clock::Time,
     error::{Error, Result},
@@ -14,6 +14,7 @@ use crate::{
 /// The name of a user who came with none.
 pub const UNNAMED: &str = "New user";
 
+/// In a list of members, it has only what was [asked for](Parts).
 #[derive(Clone, Debug)]
 pub struct User {
     pub id: Uuid,
@@ -21,9 +22,9 @@ pub struct User {
     pub display_name: String,
     pub phone: Option<String>,
     pub verified: bool,
+    pub created_by: Option<Uuid>,
     pub created_at: Time,
     pub grants: Grants,
-    /// In a list of members, it is read only if it was [asked for](Parts).
     pub custom: Custom,
     /// App roles from the outside token of this request, if this user is the viewer.
     pub claimed_roles: Vec<String>,
@@ -36,7 +37,7 @@ pub struct Club {
     pub name: String,
     pub description: Option<String>,
     pub is_private: bool,
-    pub is_open: bool,
+    pub join_policy: JoinPolicy,
     pub contact_email: Option<String>,
     pub billing_email: Option<String>,
     pub founder_notes: Option<String>,
@@ -56,7 +57,7 @@ impl Club {
             name: String::new(),
             description: None,
             is_private: false,
-            is_open: false,
+            join_policy: JoinPolicy::InviteOnly,
             contact_email: None,
             billing_email: None,
             founder_notes: None,
@@ -65,6 +66,14 @@ impl Club {
             custom: Custom::default(),
             viewer_grants: None,
             ties: Ties::default(),
+        }
+    }
+
+    /// How an outsider gets in. A private club takes no requests, whatever its join policy.
+    pub fn way_in(&self) -> JoinPolicy {
+        match self.join_policy {
+            JoinPolicy::OnRequest if self.is_private => JoinPolicy::InviteOnly,
+            policy => policy,
         }
     }
 }
@@ -92,13 +101,24 @@ impl Member {
     }
 }
 
+/// How much a list reads of each member's user.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum UserPart {
+    None,
+    /// The id, the display name and the ties.
+    Name,
+    /// All of a user who is tied to the viewer, and the name of any other.
+    WholeIfTied,
+    Row,
+}
+
 /// What a list reads along with each member.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Parts {
     /// The contact address, the dues and the note.
     pub details: bool,
     pub grants: bool,
-    pub user: bool,
+    pub user: UserPart,
     pub user_grants: bool,
     pub custom: bool,
     pub user_custom: bool,
@@ -108,14 +128,16 @@ impl Parts {
     pub const NONE: Self = Self {
         details: false,
         grants: false,
-        user: false,
+        user: UserPart::None,
         user_grants: false,
         custom: false,
         user_custom: false,
     };
     pub const DETAILS: Self = Self { details: true, ..Self::NONE };
     pub const GRANTS: Self = Self { grants: true, ..Self::NONE };
-    pub const USER: Self = Self { user: true, ..Self::NONE };
+    pub const USER_NAME: Self = Self { user: UserPart::Name, ..Self::NONE };
+    pub const USER_IF_TIED: Self = Self { user: UserPart::WholeIfTied, ..Self::NONE };
+    pub const USER: Self = Self { user: UserPart::Row, ..Self::NONE };
     pub const USER_GRANTS: Self = Self { user_grants: true, ..Self::USER };
     pub const CUSTOM: Self = Self { custom: true, ..Self::NONE };
     pub const USER_CUSTOM: Self = Self { user_custom: true, ..Self::USER };
@@ -130,7 +152,7 @@ impl BitOr for Parts {
         Self {
             details: self.details || other.details,
             grants: self.grants || other.grants,
-            user: self.user || other.user,
+            user: self.user.max(other.user),
             user_grants: self.user_grants || other.user_grants,
             custom: self.custom || other.custom,
             user_custom: self.user_custom || other.user_custom,

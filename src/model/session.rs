@@ -19,6 +19,8 @@ impl Session {
     pub const LIFE: Duration = Duration::from_secs(30 * 86_400);
     /// The expiry of a session that was ended. It has passed on every server's clock.
     pub const ENDED: Time = Time(0);
+    /// How many of a user's sessions are listed.
+    pub const MAX_LISTED: usize = 100;
 
     /// The one test of a session, for access tokens, cookies and refresh tokens alike.
     pub fn is_live(self, now: Time) -> bool {

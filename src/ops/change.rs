@@ -9,8 +9,8 @@ use crate::{
     auth::{Keys, load_viewer},
     clock::Time,
     error::Result,
-    model::{AuditEntry, Credential, Entry, MailPurpose, Rejection, Viewer},
-    policy::Policy,
+    model::{AuditEntry, Credential, Entry, MailPurpose, Rejection, Ties, Viewer},
+    policy::{Occasion, Policy},
     store::{Executor, Lock, Reader, Tx, audit, mail::NewMail},
 };
 
@@ -75,6 +75,19 @@ impl Change {
         Ok(self.read().as_viewer(them.await?))
     }
 
+    /// Asks the older rules that the running mutation declares for an occasion.
+    pub(super) fn require_siblings(&self, occasion: Occasion, on: Ties) -> Result<()> {
+        let mut siblings = self.policy().declarations.siblings(&self.action, occasion);
+        Ok(siblings.try_for_each(|at| self.policy().check(at).require(&self.viewer.actor, &on))?)
+    }
+
+    /// Whether the running mutation verifies an account: only if its owner could do so the older way.
+    pub(super) async fn may_verify(&self, user: Uuid) -> Result<bool> {
+        let theirs = self.read_as(user).await?;
+        let mut siblings = self.policy().declarations.siblings(&self.action, Occasion::Verifying);
+        Ok(siblings.all(|at| theirs.allows(at, &Ties::default())))
+    }
+
     /// Queues a mail, which commits with the change, and returns the token that it will carry.
     pub(super) fn queue_mail(
         &mut self,
@@ -90,7 +103,7 @@ impl Change {
 
     /// Adds an audit entry. Unless it names an actor, the actor is the caller.
     pub(super) fn record(&mut self, entry: Entry) {
-        let entry = Entry { actor: entry.actor.or(self.viewer.id()), ..entry };
+        let entry = Entry { actor: entry.actor.or(self.viewer.actor_id()), ..entry };
         self.entries.push(entry.stamped(self.action.clone(), self.now()));
     }
 
@@ -101,12 +114,10 @@ impl Change {
     }
 
     pub(super) async fn commit_as_recorded(mut self) -> Result<()> {
-        let with_events = self.entries.iter().filter(|entry| entry.event.is_some());
-        let clubs: Vec<Uuid> = with_events.filter_map(|entry| entry.club).collect();
         audit::append(&mut self.tx, self.entries).await?;
         self.tx.commit().await?;
         let notifier = &self.services.notifier;
-        clubs.into_iter().for_each(|club| notifier.club_changed(club));
+        notifier.committed.notify_one();
         if self.has_mail {
             notifier.mail_queued.notify_one();
         }

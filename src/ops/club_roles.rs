@@ -29,6 +29,7 @@ pub async fn assign(
     for role in &roles {
         if !member.grants.get(role).is_some_and(|held| held.covers(window, change.now())) {
             tenure::to_give_club_role(&change.read(), &target.club, ties.own, role, window)?;
+            tenure::to_give_by_key(&change.read(), member.user_id, role, window)?;
         }
         if grants::lowers(&change, Scope::Club, &member.grants, role, window) {
             rank::over_member(&change.read(), &target.club, &member)?;

@@ -4,15 +4,15 @@ use clubgate_guard::Permit;
 use uuid::Uuid;
 
 use super::{
+    admission,
     change::Change,
     custom::{Checked, CustomPatch},
-    members::{self, Admission},
     patch::{Edits, Patch},
     staged::Staged,
 };
 use crate::{
     error::Result,
-    model::{Club, Entry, EventKind, Owner},
+    model::{Club, Entry, EventKind, JoinPolicy, Owner},
     policy::roles::CLUB_ADMIN,
     store, text,
 };
@@ -22,7 +22,7 @@ pub struct ClubPatch {
     pub name: Patch<String>,
     pub description: Patch<String>,
     pub is_private: Patch<bool>,
-    pub is_open: Patch<bool>,
+    pub join_policy: Patch<JoinPolicy>,
     pub contact_email: Patch<String>,
     pub billing_email: Patch<String>,
     pub founder_notes: Patch<String>,
@@ -41,7 +41,8 @@ impl ClubPatch {
         }
         edits.optional("description", self.description, &mut club.description, prose)?;
         club.is_private = edits.required("visibility", self.is_private)?.unwrap_or(club.is_private);
-        club.is_open = edits.required("joinPolicy", self.is_open)?.unwrap_or(club.is_open);
+        club.join_policy =
+            edits.required("joinPolicy", self.join_policy)?.unwrap_or(club.join_policy);
         edits.optional("contactEmail", self.contact_email, &mut club.contact_email, email)?;
         edits.optional("billingEmail", self.billing_email, &mut club.billing_email, email)?;
         edits.optional("founderNotes", self.founder_notes, &mut club.founder_notes, prose)?;
@@ -58,8 +59,7 @@ pub async fn create(permit: Permit<Staged<()>>, patch: ClubPatch) -> Result<Club
     let Edits(fields) = patch.apply(&mut club)?;
     change.tx.insert(club.clone());
     let roles = vec![CLUB_ADMIN.name().to_owned()];
-    let new = Admission { user: founder, roles: &roles, added_by: None, contact_email: None };
-    let admin = members::insert(&mut change, &club, new).await?;
+    let admin = admission::seat_founder(&mut change, &club, founder, &roles).await?;
     change.commit(Entry { roles, fields, ..Entry::on_member(&admin) }).await?;
     club.ties.club = admin.ties.club;
     Ok(Club { viewer_grants: Some(admin.grants), ..club })
@@ -71,13 +71,17 @@ pub async fn update(
     custom: CustomPatch,
 ) -> Result<Club> {
     let Staged { change, target: mut club, .. } = permit.into_inner();
-    let old_name = club.name.clone();
+    let (old_name, was_private) = (club.name.clone(), club.is_private);
     let mut edits = patch.apply(&mut club)?;
     let custom = Checked::new(change.policy(), Owner::Club, custom)?;
     custom.apply(&change, (Owner::Club, club.id), &mut club.custom, &mut edits).await?;
     let Edits(fields) = edits;
     if !fields.is_empty() {
         store::clubs::update(&change.tx, &club, club.name != old_name).await?;
+        // Those who asked could no longer see their requests, or withdraw them.
+        if club.is_private && !was_private {
+            store::joining::close_all_requests(&change.tx, club.id).await?;
+        }
         let event = Some(EventKind::ClubUpdated);
         change.commit(Entry { fields, event, ..Entry::on_club(club.id) }).await?;
     }

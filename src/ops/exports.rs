@@ -17,5 +17,5 @@ pub async fn record(
     club: &Club,
 ) -> Result<()> {
     let change = Change::unsigned(services, action.to_owned(), Lock::Nothing).await?;
-    change.commit(Entry { actor: by.id(), ..Entry::on_club(club.id) }).await
+    change.commit(Entry { actor: by.actor_id(), ..Entry::on_club(club.id) }).await
 }

@@ -27,7 +27,7 @@ pub async fn save(change: &mut Change, edit: &GrantEdit) -> Result<()> {
 /// Whatever the policy says, the last admin stays, and no one weakens a block on themselves.
 pub async fn check(change: &Change, edit: &GrantEdit) -> Result<()> {
     let blocks = |grant: &Grant| change.policy().blocks(Scope::within(edit.club), &grant.role);
-    if change.viewer.is(edit.user) && edit.weakened(change.now()).any(blocks) {
+    if change.viewer.is_or_is_key_of(edit.user) && edit.weakened(change.now()).any(blocks) {
         let message = "This would lift or shorten a block on you. Only someone else can do that.";
         return Err(Error::Forbidden { rule: S_NO_ONE.to_string(), message: message.to_owned() });
     }

@@ -4,6 +4,7 @@ use clubgate_guard::Permit;
 use uuid::Uuid;
 
 use super::{
+    admission,
     change::Change,
     last_admin::{self, Unstored},
     staged::Staged,
@@ -56,6 +57,9 @@ impl<'r> Import<'r> {
         let violations = last_admin::check(&change, &plan.grants, &new).await?;
         plan.refuse_grants(roster, &violations.edits);
         plan.refuse_clubs(roster, |club| violations.places.contains(&Some(club)));
+        let pairs: Vec<_> = plan.newcomers().map(|step| (step.club, step.user)).collect();
+        let banned = store::joining::banned(change.db(), &pairs, change.now()).await?;
+        plan.refuse_banned(roster, &banned);
         Ok(Self { change, roster, plan })
     }
 
@@ -89,6 +93,8 @@ impl<'r> Import<'r> {
         writer.rename_users(&self.newly_named().collect::<Vec<_>>()).await?;
         writer.insert(self.app_grants()).await?;
         writer.insert(self.new_clubs()).await?;
+        let newcomers = self.plan.newcomers().map(|it| ((it.club, it.user), it.roles.as_slice()));
+        admission::let_in(&self.change, &newcomers.collect::<Vec<_>>()).await?;
         writer.insert(self.new_members()).await?;
         writer.insert(self.club_grants()).await?;
         for owner in Owner::ALL {
@@ -160,6 +166,7 @@ impl<'r> Import<'r> {
                 club: step.club,
                 user: step.user,
                 name: step.name.clone(),
+                user_created_by: step.user_created_by,
                 contact_email: None,
                 added_by: None,
                 joined_at: self.change.now(),

@@ -6,10 +6,9 @@ use clubgate_guard::{Permit, S_SELF};
 use uuid::Uuid;
 
 use super::{
+    admission::{self, Admission, Contact},
     change::Change,
-    club_roles,
-    members::{self, Admission},
-    rank,
+    club_roles, rank,
     services::Services,
     spare_invitations,
     staged::Staged,
@@ -27,7 +26,7 @@ use crate::{
 };
 
 const VALID_FOR: Duration = Duration::from_secs(7 * 86_400);
-const MISSING: Error = Error::NotFound("pending invitation");
+pub(super) const MISSING: Error = Error::NotFound("pending invitation");
 
 /// Returns the invitation and its token. It replaces the club's pending one to that address.
 pub async fn invite(
@@ -65,15 +64,15 @@ pub async fn invite(
 
 /// An invitation that was named by its id. `S_CREATOR` is the inviter.
 pub struct Pending {
-    invitation: StoredInvitation,
-    club: Club,
+    pub(super) invitation: StoredInvitation,
+    pub(super) club: Club,
 }
 
 /// An invitation whose token was shown. Its holder may see the club, also a private one, and rules
 /// are judged on the club.
 pub struct Presented(Pending);
 
-async fn lock(
+pub(super) async fn lock(
     services: &Arc<Services>,
     by: Credential,
     action: String,
@@ -116,9 +115,15 @@ pub async fn stage_by_id(
 
 pub async fn accept(permit: Permit<Staged<Presented>>) -> Result<Member> {
     let Staged { mut change, target: Presented(pending), .. } = permit.into_inner();
+    let member = redeem(&mut change, pending).await?;
+    change.commit_as_recorded().await.map(|()| member)
+}
+
+/// Spends an invitation on the change's caller, however they came by it, and records the entry.
+pub(super) async fn redeem(change: &mut Change, pending: Pending) -> Result<Member> {
     let (user, policy) = (change.viewer.account()?.clone(), change.policy());
     let held = pending.club.viewer_grants.as_ref();
-    if spare_invitations::is_spare(&change, &pending.invitation, user.id, held).await? {
+    if spare_invitations::is_spare(change, &pending.invitation, user.id, held).await? {
         return Err(MISSING);
     }
     let Pending { invitation: StoredInvitation { id, email, mut roles, inviter, .. }, club } =
@@ -131,20 +136,20 @@ pub async fn accept(permit: Permit<Staged<Presented>>) -> Result<Member> {
     roles.retain(|it| {
         policy.role(Scope::Club, "roles", it).is_ok() && !policy.blocks(Scope::Club, it)
     });
-    inviter_still_could(&change, inviter, club.id, &roles).await?;
+    inviter_still_could(change, inviter, club.id, &roles).await?;
     store::invitations::delete(&change.tx, id).await?;
 
     let Some(mut member) = change.read().member(&club, user.id).await? else {
-        let (added_by, contact_email) = (Some(inviter), Some(email));
-        let new = Admission { user, roles: &roles, added_by, contact_email };
-        return members::admit(change, &club, new).await;
+        let (added_by, contact) = (Some(inviter), Some(Contact::Invited(email)));
+        let new = Admission { user, roles: &roles, added_by, contact };
+        return admission::admit(change, &club, new).await;
     };
     let mut grants = member.grants.clone();
     roles.iter().for_each(|role| grants.set(role, Window::ALWAYS));
-    let event = club_roles::regrant(&mut change, &mut member, grants).await?;
+    let event = club_roles::regrant(change, &mut member, grants).await?;
     member.contact_email.get_or_insert(email);
     store::members::update_details(&change.tx, &member).await?;
-    change.commit(Entry { roles, event, ..Entry::on_member(&member) }).await?;
+    change.record(Entry { roles, event, ..Entry::on_member(&member) });
     Ok(member)
 }
 

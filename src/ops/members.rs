@@ -3,34 +3,24 @@
 use std::sync::Arc;
 
 use clubgate_guard::Permit;
-use uuid::Uuid;
 
 use super::{
+    admission::{self, Admission, Contact},
     change::Change,
     custom::{Checked, CustomPatch},
     grants,
     patch::{Edits, Patch, checked},
     rank, spare_invitations,
     staged::{ClubAndUser, Membership, Staged},
+    tenure,
 };
 use crate::{
     clock::Time,
     error::{Error, Result},
-    model::{
-        Club, Custom, Entry, EventKind, GrantEdit, Grants, Member, Owner, Scope, Ties, User, Window,
-    },
-    store::{self, members::NewMember},
-    text,
+    model::{Club, Entry, EventKind, GrantEdit, JoinPolicy, Member, Owner, Scope, Window},
+    policy::Occasion,
+    store, text,
 };
-
-/// Who comes into a club, and how.
-pub(super) struct Admission<'a> {
-    pub user: Arc<User>,
-    /// Canonical names, without the base role.
-    pub roles: &'a [String],
-    pub added_by: Option<Uuid>,
-    pub contact_email: Option<String>,
-}
 
 #[derive(Default)]
 pub struct MemberPatch {
@@ -40,52 +30,28 @@ pub struct MemberPatch {
     pub custom: CustomPatch,
 }
 
-pub(super) async fn insert(change: &mut Change, club: &Club, new: Admission<'_>) -> Result<Member> {
-    let Admission { user, roles, added_by, contact_email } = new;
-    let (id, joined_at) = (Uuid::new_v4(), change.now());
-    change.tx.insert(NewMember {
-        id,
-        club: club.id,
-        user: user.id,
-        name: user.display_name.clone(),
-        contact_email: contact_email.clone(),
-        added_by,
-        joined_at,
-    });
-    let mut after = Grants::default();
-    roles.iter().for_each(|role| after.set(role, Window::ALWAYS));
-    let edit = GrantEdit { club: Some(club.id), user: user.id, before: Grants::default(), after };
-    grants::save(change, &edit).await?;
-    let created = added_by.is_some_and(|id| change.viewer.is(id));
-    let mut ties = Ties { own: user.ties.own, created, ..club.ties };
-    if ties.own {
-        ties.club = edit.after.held(change.policy().catalogue(), Scope::Club, joined_at);
-    }
-    Ok(Member {
-        id,
-        club_id: club.id,
-        user_id: user.id,
-        contact_email,
-        dues_paid_until: None,
-        note: None,
-        custom: Custom::default(),
-        joined_at,
-        grants: edit.after,
-        user: Some(user),
-        ties,
-    })
+/// Admits the member, and commits.
+pub(super) async fn bring_in(
+    mut change: Change,
+    club: &Club,
+    new: Admission<'_>,
+) -> Result<Member> {
+    let member = admission::admit(&mut change, club, new).await?;
+    change.commit_as_recorded().await.map(|()| member)
 }
 
-/// Adds the member, and commits with the entry and the event.
-pub(super) async fn admit(mut change: Change, club: &Club, new: Admission<'_>) -> Result<Member> {
-    let roles = new.roles.to_vec();
-    let member = insert(&mut change, club, new).await?;
-    let event = Some(EventKind::MemberAdded);
-    change.commit(Entry { roles, event, ..Entry::on_member(&member) }).await?;
-    Ok(member)
+/// The contact address that a newcomer gives, if they could also set it as a member.
+pub(super) fn chosen_address(
+    change: &Change,
+    club: &Club,
+    given: Option<&str>,
+) -> Result<Option<String>> {
+    let Some(given) = given else { return Ok(None) };
+    change.require_siblings(Occasion::Contact, change.read().as_member(club.ties))?;
+    text::email("contactEmail", given).map(Some)
 }
 
-async fn dismiss(change: Change, member: Member) -> Result<()> {
+pub(super) async fn dismiss(change: Change, member: Member) -> Result<()> {
     let entry = Entry { event: Some(EventKind::MemberRemoved), ..Entry::on_member(&member) };
     let edit = GrantEdit::removing_all(Some(member.club_id), member.user_id, member.grants.clone());
     grants::check(&change, &edit).await?;
@@ -95,18 +61,15 @@ async fn dismiss(change: Change, member: Member) -> Result<()> {
 }
 
 /// Joining again changes nothing.
-pub async fn join(permit: Permit<Staged<Club>>) -> Result<Member> {
+pub async fn join(permit: Permit<Staged<Club>>, contact_email: Option<&str>) -> Result<Member> {
     let Staged { change, target: club, .. } = permit.into_inner();
     let user = change.viewer.account()?.clone();
+    let contact = chosen_address(&change, &club, contact_email)?.map(Contact::Chosen);
     if let Some(member) = change.read().member(&club, user.id).await? {
         return Ok(member);
     }
-    if !club.is_open {
-        let rule = change.policy().check("Mutation.addClubMember").rule().to_string();
-        let message = "This club takes members by invitation only. Ask for one.".to_owned();
-        return Err(Error::Forbidden { rule, message });
-    }
-    admit(change, &club, Admission { user, roles: &[], added_by: None, contact_email: None }).await
+    admission::require_policy(&change, &club, JoinPolicy::Open)?;
+    bring_in(change, &club, Admission { user, roles: &[], added_by: None, contact }).await
 }
 
 pub async fn leave(permit: Permit<Staged<Club>>) -> Result<()> {
@@ -119,6 +82,9 @@ pub async fn add(permit: Permit<Staged<ClubAndUser>>, roles: &[String]) -> Resul
     let Staged { change, target: ClubAndUser { club, user, member }, ties } = permit.into_inner();
     let roles = change.policy().storable_roles(Scope::Club, roles)?;
     rank::to_give_club_roles(&change.read(), &club, ties.own, &roles)?;
+    for role in &roles {
+        tenure::to_give_by_key(&change.read(), user, role, Window::ALWAYS)?;
+    }
     if member.is_some() {
         let message = "This user is already a member. Use assignClubRoles to give them roles.";
         return Err(Error::Conflict { field: "userId", message });
@@ -126,7 +92,7 @@ pub async fn add(permit: Permit<Staged<ClubAndUser>>, roles: &[String]) -> Resul
     let user = Arc::new(change.read().user(user).await?.ok_or(Error::NotFound("user"))?);
     rank::to_block_in_a_club(&change.read(), &user, &roles)?;
     let added_by = change.viewer.id();
-    admit(change, &club, Admission { user, roles: &roles, added_by, contact_email: None }).await
+    bring_in(change, &club, Admission { user, roles: &roles, added_by, contact: None }).await
 }
 
 pub async fn update(permit: Permit<Staged<Membership>>, patch: MemberPatch) -> Result<Member> {

@@ -45,6 +45,11 @@ pub async fn on_user(
     Staged::user(change, id).await.map(Permit::bypassing_every_rule)
 }
 
+pub async fn on_keys(services: &Arc<Services>, action: &str) -> Result<Permit<Staged<()>>> {
+    let change = begin(services, action, Lock::Everything).await?;
+    Ok(Permit::bypassing_every_rule(Staged::new(change, ())))
+}
+
 pub async fn create_user(
     services: &Arc<Services>,
     email: &str,

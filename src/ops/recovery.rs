@@ -7,111 +7,54 @@ use uuid::Uuid;
 
 use super::{
     change::Change,
+    mailed_tokens::{self, MailedToken},
+    proof::{KnownPassword, Ownership},
     services::Services,
-    sessions::{self, try_password},
+    sessions,
     staged::Staged,
 };
 use crate::{
     auth::{Allowance, NewPassword, Passwords},
     error::{Error, Result},
     model::{Entry, MailPurpose},
-    secret,
-    store::{self, Lock, mail::NewMailToken, sessions::Sessions, users::UserUpdate},
+    store::{self, Lock, sessions::Sessions, users::UserUpdate},
     text,
 };
 
 const VERIFICATION_LIFE: Duration = Duration::from_secs(24 * 3600);
 const RESET_LIFE: Duration = Duration::from_secs(3600);
 
-/// With no user, the token is not stored, and so the mail is dropped unsent.
-async fn commit_mail(
-    mut change: Change,
-    purpose: MailPurpose,
-    to: &str,
-    user: Option<Uuid>,
-    life: Duration,
+/// Ends every session but the caller's own, and voids pending resets and changes of email.
+async fn commit_password(
+    change: Change,
+    user: Uuid,
+    password: NewPassword,
+    verifies: bool,
 ) -> Result<()> {
-    let hash = secret::hash(&change.queue_mail(purpose, to, None));
-    if let Some(user) = user {
-        change.tx.insert(NewMailToken { hash, user, purpose, expires_at: change.now() + life });
-    }
-    change.commit(Entry { user, ..Entry::default() }).await
-}
-
-/// Ends every session but the caller's own, and voids pending resets.
-async fn commit_password(change: Change, user: Uuid, password: NewPassword) -> Result<()> {
-    let update = UserUpdate { password_hash: Some(password.into_hash()), ..UserUpdate::default() };
+    let (password_hash, verified) = (Some(password.into_hash()), verifies.then_some(true));
+    let update = UserUpdate { password_hash, verified, ..UserUpdate::default() };
     store::users::update(&change.tx, &[user], update).await?;
     sessions::end(&change, Sessions::OfUser { user, except: change.viewer.session }).await?;
-    store::mail::void_tokens(&change.tx, user, MailPurpose::Reset).await?;
-    change.commit(Entry { fields: vec!["password".into()], ..Entry::by_and_on(user) }).await
-}
-
-/// A mailed token that was good a moment ago.
-struct MailedToken {
-    user: Uuid,
-    purpose: MailPurpose,
-    hash: Vec<u8>,
-}
-
-impl MailedToken {
-    async fn look_up(services: &Services, purpose: MailPurpose, token: &str) -> Result<Self> {
-        let (hash, now) = (secret::hash(token), services.clock.now());
-        let owner = store::mail::token_owner(services.pool(), purpose, hash.clone(), now).await?;
-        Ok(Self { user: owner.ok_or_else(Self::refusal)?, purpose, hash })
-    }
-
-    /// Looks again under the user's lock, so that only one request can spend the token.
-    async fn begin(self, services: &Arc<Services>, action: String) -> Result<(Change, Uuid)> {
-        let change = Change::unsigned(services, action, Lock::One(self.user)).await?;
-        let owner = store::mail::token_owner(change.db(), self.purpose, self.hash, change.now());
-        let user = owner.await?.ok_or_else(Self::refusal)?;
-        Ok((change, user))
-    }
-
-    fn refusal() -> Error {
-        Error::bad("token", "This token is unknown, used or expired. Ask for a new mail.")
-    }
+    let pending = [MailPurpose::Reset, MailPurpose::EmailChange];
+    store::mail::void_tokens(&change.tx, user, &pending).await?;
+    let fields = ["password"].into_iter().chain(verifies.then_some("verified"));
+    change
+        .commit(Entry { fields: fields.map(Into::into).collect(), ..Entry::by_and_on(user) })
+        .await
 }
 
 pub async fn request_verification(
     permit: Permit<Staged<()>>,
     allowance: Allowance<'_>,
 ) -> Result<()> {
-    let change = permit.into_inner().change;
+    let mut change = permit.into_inner().change;
     let user = change.viewer.account()?.clone();
     let email = user.email.as_deref();
     let email = email.ok_or_else(|| Error::bad("email", "This account has no email to verify."))?;
     allowance.spend_mail(MailPurpose::Verification, email, change.now())?;
-    commit_mail(change, MailPurpose::Verification, email, Some(user.id), VERIFICATION_LIFE).await
-}
-
-/// What shows that whoever reads the mail also holds the account. Anyone can sign up with another
-/// person's address, and hope that they click.
-pub struct Ownership<'a> {
-    pub caller: Option<Uuid>,
-    pub password: &'a str,
-    pub allowance: Allowance<'a>,
-}
-
-impl Ownership<'_> {
-    async fn check(self, services: &Services, user: Uuid) -> Result<()> {
-        if self.caller == Some(user) {
-            return Ok(());
-        }
-        let account = store::users::account(services.pool(), user).await?;
-        let Some((email, hash)) = account.and_then(|it| it.email.zip(it.password_hash)) else {
-            let message = "This account has no password here. Verify it while signed in to it.";
-            return Err(Error::BadCredentials(message));
-        };
-        if self.password.is_empty() {
-            return Err(Error::BadCredentials("Give the password of the account."));
-        }
-        match try_password(services, self.allowance, &email, self.password, Some(&hash)).await? {
-            true => Ok(()),
-            false => Err(Error::BadCredentials("This is not the password of the account.")),
-        }
-    }
+    let owner = Some(user.id);
+    mailed_tokens::send(&mut change, MailPurpose::Verification, email, owner, VERIFICATION_LIFE);
+    change.commit(Entry::on_user(user.id)).await
 }
 
 pub async fn verify_email(
@@ -124,8 +67,8 @@ pub async fn verify_email(
     if let Some(ownership) = ownership {
         ownership.check(services, token.user).await?;
     }
-    let (change, user) = token.begin(services, action).await?;
-    store::mail::void_tokens(&change.tx, user, MailPurpose::Verification).await?;
+    let (user, (change, _)) = (token.user, token.begin(services, action).await?);
+    store::mail::void_tokens(&change.tx, user, &[MailPurpose::Verification]).await?;
     let update = UserUpdate { verified: Some(true), ..UserUpdate::default() };
     store::users::update(&change.tx, &[user], update).await?;
     change.commit(Entry { fields: vec!["verified".into()], ..Entry::by_and_on(user) }).await
@@ -141,15 +84,18 @@ pub async fn request_reset(
 ) -> Result<()> {
     let email = text::email_to_find("email", email)?;
     allowance.spend_mail(MailPurpose::Reset, &email, services.clock.now())?;
-    let change = Change::unsigned(services, action, Lock::Nothing).await?;
+    let mut change = Change::unsigned(services, action, Lock::Nothing).await?;
     let account = store::users::account_by_email(change.db(), &email).await?;
     let account = account.filter(|account| !account.is_external);
     // The link goes to the address as it is stored, and never to a likeness of it.
     let to = account.as_ref().and_then(|account| account.email.as_ref()).unwrap_or(&email);
-    commit_mail(change, MailPurpose::Reset, to, account.as_ref().map(|it| it.id), RESET_LIFE).await
+    let user = account.as_ref().map(|it| it.id);
+    mailed_tokens::send(&mut change, MailPurpose::Reset, to, user, RESET_LIFE);
+    change.commit(Entry { user, ..Entry::default() }).await
 }
 
-/// Guesses at the old password no longer count, or they would keep its owner out.
+/// The token shows that the mailbox is the owner's, so it verifies the address too. Guesses at the
+/// old password no longer count, or they would keep its owner out.
 pub async fn reset_password(
     services: &Arc<Services>,
     allowance: Allowance<'_>,
@@ -160,16 +106,16 @@ pub async fn reset_password(
     Passwords::check_length("newPassword", password)?;
     let token = MailedToken::look_up(services, MailPurpose::Reset, token).await?;
     let password = services.passwords.hash("newPassword", password).await?;
-    let (change, user) = token.begin(services, action).await?;
-    let email = store::users::account(change.db(), user).await?.and_then(|account| account.email);
-    commit_password(change, user, password).await?;
-    email.iter().for_each(|email| allowance.forget_guesses(email));
+    let (user, (change, email)) = (token.user, token.begin(services, action).await?);
+    let verifies = change.may_verify(user).await?;
+    commit_password(change, user, password, verifies).await?;
+    allowance.forget_guesses(&email);
     Ok(())
 }
 
-/// A new password, from someone who knew the one with this hash.
+/// A new password, from someone who knew the old one.
 pub struct PasswordChange {
-    old_hash: Option<String>,
+    old: KnownPassword,
     new: NewPassword,
 }
 
@@ -183,24 +129,13 @@ impl PasswordChange {
         new: &str,
     ) -> Result<Self> {
         Passwords::check_length("newPassword", new)?;
-        let account =
-            store::users::account(services.pool(), user).await?.ok_or_else(wrong_password)?;
-        let (email, old_hash) = (account.email.unwrap_or_default(), account.password_hash);
-        if !try_password(services, allowance, &email, current, old_hash.as_deref()).await? {
-            return Err(wrong_password());
-        }
-        Ok(Self { old_hash, new: services.passwords.hash("newPassword", new).await? })
+        let old = KnownPassword::check(services, allowance, user, current).await?;
+        Ok(Self { old, new: services.passwords.hash("newPassword", new).await? })
     }
 }
 
 pub async fn change_password(permit: Permit<Staged<PasswordChange>>) -> Result<()> {
     let Staged { change, target, .. } = permit.into_inner();
-    let user = change.viewer.account()?.id;
-    let account = store::users::account(change.db(), user).await?;
-    account.filter(|it| it.password_hash == target.old_hash).ok_or_else(wrong_password)?;
-    commit_password(change, user, target.new).await
-}
-
-fn wrong_password() -> Error {
-    Error::BadCredentials("The current password is wrong. Nothing was changed.")
+    let user = target.old.still_holds(&change).await?.id;
+    commit_password(change, user, target.new, false).await
 }

@@ -44,7 +44,7 @@ impl Services {
             policy: Arc::new(policy),
             keys: Arc::new(Keys::new(&secret, settings.access_token_ttl)?),
             passwords: Passwords::new(),
-            notifier: Notifier::new(),
+            notifier: Notifier::default(),
         }))
     }
 

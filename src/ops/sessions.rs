@@ -69,7 +69,7 @@ async fn commit_tokens(mut change: Change, session: Session, refresh: String) ->
     Ok(tokens)
 }
 
-async fn commit_new_session(mut change: Change, user: Uuid) -> Result<Tokens> {
+pub(super) async fn commit_new_session(mut change: Change, user: Uuid) -> Result<Tokens> {
     let life = session_life(&change);
     let session = open(&mut change, user, None, life);
     commit_tokens(change, session, secret::random()?).await
@@ -203,6 +203,19 @@ pub async fn sign_out(permit: Permit<Staged<()>>, everywhere: bool) -> Result<bo
     end(&change, which).await?;
     change.commit(Entry::by_and_on(user)).await?;
     Ok(own.is_some())
+}
+
+/// Another user's session is missing, also for an admin.
+pub async fn end_own(permit: Permit<Staged<()>>, id: Uuid) -> Result<()> {
+    let change = permit.into_inner().change;
+    let user = change.viewer.account()?.id;
+    let found = store::sessions::logins(change.db(), &[id]).await?.remove(&id);
+    let session = found.and_then(|login| login.session);
+    if !session.is_some_and(|it| it.user_id == user && it.is_live(change.now())) {
+        return Err(Error::NotFound("session of yours"));
+    }
+    end(&change, Sessions::One(id)).await?;
+    change.commit(Entry::on_user(user)).await
 }
 
 /// An access token with a session of its own, which cannot be refreshed.

@@ -3,6 +3,8 @@
 //! Those that went to the member's addresses are deleted, which stops a second account too. For one
 //! that went elsewhere, the audit trail says whether it is older than the loss.
 
+use std::time::Duration;
+
 use uuid::Uuid;
 
 use super::change::Change;
@@ -49,7 +51,8 @@ async fn void(
 
 /// An edited address could be a guess at a hidden one, or aimed at someone else's invitation.
 async fn has_edited_contact(change: &Change, member: &Member) -> Result<bool> {
-    let since = Since::Time(member.joined_at);
+    // The entry of joining counts too: a newcomer can choose the address.
+    let since = Since::Time(member.joined_at - Duration::from_micros(1));
     let history = audit::about_member(change.db(), member.club_id, member.user_id, since).await?;
     Ok(history.iter().flat_map(|entry| &entry.fields).any(|field| field == "contactEmail"))
 }

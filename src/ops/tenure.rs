@@ -2,12 +2,14 @@
 //!
 //! Whoever gives a role for a window must hold the right to give it until that window ends. This
 //! binds what people give themselves, and the roles whose holders could give it back to them.
+//! A service key is in the hands of its maker, so what either gives the other counts as their own.
 
-use clubgate_guard::{Actor, Caller, Catalogue, Check, RoleSet, Verdict};
+use clubgate_guard::{Actor, Caller, Catalogue, Check, RoleSet, S_NO_ONE, Verdict};
+use uuid::Uuid;
 
 use crate::{
     error::{Error, Result},
-    model::{Club, Grant, Grants, Scope, Ties, User, Viewer, Window},
+    model::{Club, Grant, Grants, Scope, ServiceKey, Ties, User, Viewer, Window},
     policy::roles::ADMIN,
     store::Reader,
 };
@@ -24,13 +26,13 @@ pub(super) fn to_give_club_role(
     window: Window,
 ) -> Result<()> {
     let (policy, viewer, catalogue) = (by.policy, &by.viewer, by.policy.catalogue());
-    let Some(user) = viewer.user.as_ref().filter(|_| !policy.blocks(Scope::Club, role)) else {
+    if viewer.actor_id().is_none() || policy.blocks(Scope::Club, role) {
         return Ok(());
-    };
+    }
     let (given, check) = (catalogue.set_of(Scope::Club.name(), role), policy.check(IN_A_CLUB));
     let in_club = club.viewer_grants.as_ref();
     let actor = if own {
-        &with_roles(catalogue, viewer, lasting(by, &user.grants, Scope::App, window))
+        &with_roles(catalogue, viewer, lasting(by, &viewer.app_grants(), Scope::App, window))
     } else {
         let member = Ties { club: base(catalogue, Scope::Club), ..Ties::default() };
         let holder = Ties { club: member.club | given, ..member };
@@ -49,20 +51,65 @@ pub(super) fn to_give_club_role(
     Err(Error::Forbidden { rule: check.rule().to_string(), message: too_long(role) })
 }
 
-/// Whatever the policy says, only an admin gives an app role that they lack.
+/// The further check on a club role that a key may be giving to its maker.
+pub(super) fn to_give_by_key(by: &Reader<'_>, to: Uuid, role: &str, window: Window) -> Result<()> {
+    let (policy, viewer) = (by.policy, &by.viewer);
+    if !viewer.is_key_of(to) || policy.blocks(Scope::Club, role) {
+        return Ok(());
+    }
+    let roles = lasting(by, &viewer.app_grants(), Scope::App, window);
+    let check = policy.check(IN_A_CLUB);
+    if check.allows(&with_roles(policy.catalogue(), viewer, roles), &Ties::default()) {
+        return Ok(());
+    }
+    Err(Error::Forbidden { rule: check.rule().to_string(), message: too_long(role) })
+}
+
+/// A key would also be a way round a block that is due to fall on its maker.
+pub(super) fn to_make_key(by: &Reader<'_>, key: &ServiceKey) -> Result<()> {
+    let meets_the_key = |grant: &Grant| {
+        by.policy.blocks(Scope::App, &grant.role)
+            && grant.is_live(by.viewer.now)
+            && grant.window.starts_at.is_none_or(|start| key.is_live(start))
+    };
+    if by.viewer.app_grants().iter().any(meets_the_key) {
+        let message =
+            "A block on you begins before this key would end. Give an earlier `expiresAt`.";
+        return Err(Error::Forbidden { rule: S_NO_ONE.to_string(), message: message.to_owned() });
+    }
+    let to = Holder { own: true, grants: &Grants::default() };
+    key.roles.iter().try_for_each(|role| to_give(by, &to, role, key.window()))
+}
+
 pub(super) fn to_give_app_role(
     by: &Reader<'_>,
     to: &User,
     role: &str,
     window: Window,
 ) -> Result<()> {
+    let own = by.viewer.is_or_is_key_of(to.id);
+    to_give(by, &Holder { own, grants: &to.grants }, role, window)
+}
+
+/// Who is to get an app role.
+struct Holder<'a> {
+    /// Whether the giver would have the use of it.
+    own: bool,
+    grants: &'a Grants,
+}
+
+/// Whatever the policy says, only an admin gives an app role that they lack.
+fn to_give(by: &Reader<'_>, to: &Holder<'_>, role: &str, window: Window) -> Result<()> {
     let (policy, viewer, catalogue) = (by.policy, &by.viewer, by.policy.catalogue());
     if viewer.is_operator() {
         return Ok(());
     }
-    let (user, given) = (viewer.account()?, catalogue.set_of(Scope::App.name(), role));
+    if viewer.key.is_none() {
+        viewer.account()?;
+    }
+    let given = catalogue.set_of(Scope::App.name(), role);
     let is_admin = |roles| policy.is_admin.allows(&with_roles(catalogue, viewer, roles), &());
-    let held = lasting(by, &user.grants, Scope::App, window);
+    let held = lasting(by, &viewer.app_grants(), Scope::App, window);
     let is_covered = to.grants.get(role).is_some_and(|it| it.covers(window, viewer.now));
     if is_admin(held) || !(catalogue.effective(held) & given).is_empty() {
         return Ok(());
@@ -73,7 +120,7 @@ pub(super) fn to_give_app_role(
             lacking(policy.check(IN_THE_APP), &holder, Ties::default())
         };
         let could_give_back = is_admin(given) || lacks(given) < lacks(RoleSet::default());
-        if is_covered || policy.blocks(Scope::App, role) || !(to.ties.own || could_give_back) {
+        if is_covered || policy.blocks(Scope::App, role) || !(to.own || could_give_back) {
             return Ok(());
         }
         too_long(role)
@@ -117,6 +164,7 @@ fn base(catalogue: &Catalogue, scope: Scope) -> RoleSet {
 
 /// The viewer, as they would be with just these app roles.
 fn with_roles(catalogue: &Catalogue, viewer: &Viewer, roles: RoleSet) -> Actor {
-    let user = viewer.user.as_ref().map(|user| Caller::user(user.id).verified(user.verified));
-    catalogue.actor(user.unwrap_or_else(Caller::anonymous).with_all(catalogue.names(roles)))
+    let verified = viewer.user.as_ref().is_some_and(|user| user.verified);
+    let caller = viewer.actor_id().map(|id| Caller::user(id).verified(verified));
+    catalogue.actor(caller.unwrap_or_else(Caller::anonymous).with_all(catalogue.names(roles)))
 }

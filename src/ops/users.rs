@@ -82,6 +82,7 @@ pub(super) fn insert(
         display_name: name.shown.clone(),
         phone: None,
         verified: false,
+        created_by,
         created_at: change.now(),
         grants: Grants::default(),
         custom: Custom::default(),

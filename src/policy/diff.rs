@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use clubgate_guard::Verdict;
 
-use super::{in_force::Policy, persona::Persona};
+use super::{in_force::Policy, persona::Persona, usage::Usage};
 use crate::model::Owner;
 
 /// A rule that takes more steps than this to go through is reported as a gain.
@@ -14,16 +14,29 @@ const TOO_INVOLVED: &str = "possibly others: the rule has too many combinations 
 /// The roles of a signed-in caller, as a rule spells them. None is the anonymous one.
 type Caller = Option<BTreeSet<String>>;
 
-/// By coordinate, the kinds of caller who gain it, and those who lose it.
+/// By the name of each use of a field, the kinds of caller who gain it, and those who lose it.
 pub struct Diff(BTreeMap<String, [Vec<String>; 2]>);
+
+/// One of the two policies.
+struct Side<'a> {
+    policy: &'a Policy,
+    usages: BTreeMap<String, Usage<'a>>,
+}
+
+impl<'a> Side<'a> {
+    fn of(policy: &'a Policy) -> Self {
+        Self { policy, usages: Usage::all(policy).into_iter().map(|it| (it.name(), it)).collect() }
+    }
+}
 
 impl Diff {
     pub fn between(old: &Policy, new: &Policy) -> Self {
-        let rules = old.rules().iter().chain(new.rules().iter());
+        let (old, new) = (&Side::of(old), &Side::of(new));
         // These only lead to own fields, each of which has its rule.
-        let coordinates = rules.map(|rule| rule.coordinate()).filter(|at| {
-            !Owner::ALL.iter().any(|owner| at.strip_suffix(".custom") == Some(owner.name()))
-        });
+        let coordinates =
+            old.usages.keys().chain(new.usages.keys()).map(String::as_str).filter(|at| {
+                !Owner::ALL.iter().any(|owner| at.strip_suffix(".custom") == Some(owner.name()))
+            });
         let coordinates: BTreeSet<_> = coordinates.collect();
         let changes = |at: &str| (at.to_owned(), [gains(old, new, at), gains(new, old, at)]);
         let all = coordinates.into_iter().map(changes);
@@ -49,13 +62,14 @@ impl std::fmt::Display for Diff {
 
 /// Who passes under `new`, and not under `old`. These are columns of the matrix, and the least
 /// combinations of them that a rule with `&` asks for.
-fn gains(old: &Policy, new: &Policy, at: &str) -> Vec<String> {
-    let roles = new.catalogue().roles().iter().chain(old.catalogue().roles());
+fn gains(old: &Side<'_>, new: &Side<'_>, at: &str) -> Vec<String> {
+    let roles = new.policy.catalogue().roles().iter().chain(old.policy.catalogue().roles());
+    let asks_for_several = new.usages.get(at).is_some_and(Usage::asks_for_several);
     let mut singles: BTreeSet<_> = roles.map(|it| it.role.to_string()).collect();
     singles.extend(["S_VERIFIED", "S_SELF", "S_CREATOR"].map(str::to_owned));
     singles.remove("USER");
-    let passes = |policy, caller: &Caller| {
-        matches!(judge(policy, at, caller), Some(Verdict::Met(_) | Verdict::Overridden))
+    let passes = |side, caller: &Caller| {
+        matches!(judge(side, at, caller), Some(Verdict::Met(_) | Verdict::Overridden))
     };
     let with = |roles: &BTreeSet<String>, role: &String| {
         roles.iter().chain([role]).cloned().collect::<BTreeSet<_>>()
@@ -86,7 +100,7 @@ fn gains(old: &Policy, new: &Policy, at: &str) -> Vec<String> {
                     freed.map(|it| Some(with(roles, it))).filter(|it| seen.insert(it.clone())),
                 );
             }
-            (Some(Verdict::Unmet(lacking)), Some(roles)) if asks_for_several(new, at) => {
+            (Some(Verdict::Unmet(lacking)), Some(roles)) if asks_for_several => {
                 let helps = |more: &Caller| match judge(new, at, more) {
                     Some(Verdict::Unmet(left)) => left.len() < lacking.len(),
                     verdict => matches!(verdict, Some(Verdict::Met(_))),
@@ -100,26 +114,22 @@ fn gains(old: &Policy, new: &Policy, at: &str) -> Vec<String> {
     found.iter().map(name).collect()
 }
 
-fn asks_for_several(policy: &Policy, at: &str) -> bool {
-    policy.rules().get(at).is_some_and(|rule| rule.check().rule().to_string().contains('&'))
-}
-
-fn blocks(policy: &Policy, role: &str) -> bool {
+fn blocks(Side { policy, .. }: &Side<'_>, role: &str) -> bool {
     let (scope, name) = role.split_once(':').unwrap_or(("app", role));
     !(policy.catalogue().set_of(scope, name) & policy.catalogue().blocking()).is_empty()
 }
 
 /// None if the policy has no rule there. A role that it lacks gives nothing, but for membership.
-fn judge(policy: &Policy, at: &str, caller: &Caller) -> Option<Verdict> {
-    let (catalogue, subject) = (policy.catalogue(), policy.declarations.subject(at));
+fn judge(Side { policy, usages }: &Side<'_>, at: &str, caller: &Caller) -> Option<Verdict> {
+    let catalogue = policy.catalogue();
     let mut persona = if caller.is_some() { Persona::default() } else { Persona::anonymous() };
     for role in caller.iter().flatten() {
         if persona.add(catalogue, role).is_err() && role.starts_with("club:") {
             persona.add(catalogue, "club:MEMBER").unwrap_or_default();
         }
     }
-    match policy.rules().get(at) {
-        Some(rule) => Some(persona.verdict(catalogue, rule, subject)),
+    match usages.get(at) {
+        Some(usage) => Some(usage.verdict(policy, &persona)),
         None => policy.is_open_input(at).then(|| Verdict::Met(Vec::new())),
     }
 }

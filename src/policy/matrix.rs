@@ -1,8 +1,8 @@
 //! The access matrix: every guarded field against every kind of caller.
 
-use clubgate_guard::{FieldKind, FieldRule};
+use clubgate_guard::{FieldKind, Verdict};
 
-use super::{in_force::Policy, persona::Persona};
+use super::{in_force::Policy, persona::Persona, usage::Usage};
 use crate::model::Scope;
 
 pub struct Matrix<'a> {
@@ -13,26 +13,29 @@ pub struct Matrix<'a> {
 }
 
 pub struct Row<'a> {
-    pub field: &'a FieldRule,
+    pub usage: Usage<'a>,
     /// For each kind of caller, whether they pass.
     pub allowed: Vec<bool>,
 }
 
 impl Row<'_> {
-    /// The rule, with a remark if an operation has turned the admin override off.
+    /// The rule, with a remark if an operation has turned the admin override off, and the
+    /// coordinates whose rules it also takes.
     pub fn rule(&self) -> String {
-        let rule = self.field.check().rule();
-        let opted_out = self.field.kind() == FieldKind::Operation
+        let rule = self.usage.field.check().rule();
+        let opted_out = self.usage.field.kind() == FieldKind::Operation
             && !rule.has_admin_override()
             && rule.clone().admin_override(true).has_admin_override();
-        format!("{rule}{}", if opted_out { " (no admin override)" } else { "" })
+        let siblings: String = self.usage.siblings().map(|at| format!(", and {at}")).collect();
+        format!("{rule}{}{siblings}", if opted_out { " (no admin override)" } else { "" })
     }
 }
 
 impl<'a> Matrix<'a> {
     pub const LEGEND: &'static str = "Each caller but the anonymous one is signed in, and has only \
         what the column names. A club role is held in the object's own club. A private club exists \
-        only for its members and app moderators, whatever these rules say.";
+        only for its members and app moderators, whatever these rules say. A service key passes as \
+        a stranger does, or as a holder of its app roles.";
 
     pub fn of(policy: &'a Policy) -> Self {
         let catalogue = policy.catalogue();
@@ -55,14 +58,13 @@ impl<'a> Matrix<'a> {
         callers.extend(holder("another club's admin", "S_USER"));
         callers.extend(roles_of(Scope::App).filter_map(|role| holder(&role, &role)));
 
-        let row = |field: &'a FieldRule| {
-            let subject = policy.declarations.subject(field.coordinate());
-            let allowed =
-                callers.iter().map(|(_, caller)| caller.passes(catalogue, field, subject));
-            Row { field, allowed: allowed.collect() }
+        let row = |usage: Usage<'a>| {
+            let verdicts = callers.iter().map(|(_, caller)| usage.verdict(policy, caller));
+            let allowed = verdicts.map(|it| matches!(it, Verdict::Met(_) | Verdict::Overridden));
+            Row { allowed: allowed.collect(), usage }
         };
-        let mut rows: Vec<_> = policy.rules().iter().map(row).collect();
-        rows.sort_by_key(|row| row.field.kind() as u8);
+        let mut rows: Vec<_> = Usage::all(policy).into_iter().map(row).collect();
+        rows.sort_by_key(|row| row.usage.field.kind() as u8);
         Self { callers: callers.into_iter().map(|(name, _)| name).collect(), rows }
     }
 
@@ -79,9 +81,9 @@ impl<'a> Matrix<'a> {
                 row.allowed.iter().map(|&yes| if yes { "yes" } else { "-" }).collect();
             page += &format!(
                 "| `{}` | `{}`{} | {} |\n",
-                row.field.coordinate(),
+                row.usage.name(),
                 row.rule().replace('|', "\\|"),
-                if row.field.is_replaced() { " (replaced)" } else { "" },
+                if row.usage.is_replaced() { " (replaced)" } else { "" },
                 cells.join(" | "),
             );
         }

@@ -8,9 +8,11 @@ pub mod file;
 mod in_force;
 mod issuer;
 mod matrix;
+mod occasion;
 mod persona;
 pub mod roles;
 mod subject;
+mod usage;
 
 pub use declarations::{Declaration, Declarations, Fact};
 pub use diff::Diff;
@@ -18,4 +20,5 @@ pub use fields::{Field, Fields, Kind};
 pub use in_force::Policy;
 pub use issuer::{IssuerConfig, KeySource, OWN_ISSUER};
 pub use matrix::{Matrix, Row};
+pub use occasion::Occasion;
 pub use subject::Subject;

@@ -7,7 +7,7 @@ use crate::model::{Scope, Ties};
 
 #[derive(Clone, Default)]
 pub struct Persona {
-    anonymous: bool,
+    pub anonymous: bool,
     verified: bool,
     app_roles: Vec<String>,
     ties: Ties,
@@ -39,6 +39,12 @@ impl Persona {
             }
         }
         Ok(())
+    }
+
+    /// The same caller, where the object is a membership of their own.
+    pub fn as_the_member(&self, catalogue: &Catalogue) -> Self {
+        let ties = Ties { own: true, club: self.ties.club | member(catalogue), ..self.ties };
+        if self.anonymous { self.clone() } else { Self { ties, ..self.clone() } }
     }
 
     pub fn passes(&self, catalogue: &Catalogue, rule: &FieldRule, subject: Subject) -> bool {

@@ -83,6 +83,8 @@ pub struct Club {
 
 #[derive(Default)]
 pub struct Membership {
+    /// The first that gives it.
+    pub line: u64,
     pub roles: Roles,
     pub details: Vec<Detail>,
 }

@@ -19,9 +19,11 @@ use crate::{
 };
 
 const NEVER_EXPORTED: &str = "Left out: passwords, links to outside issuers, phones, creators, \
-    invitations, the audit log, join policies, and the other details of clubs and members.";
+    invitations, the audit log, join policies, join requests, bans, and the other details of clubs \
+    and members.";
 const NOT_EVEN_IN_ALL: &str = "Left out: passwords, links to outside issuers, creators, \
-    invitations, the audit log, join policies, and the descriptions, addresses and notes of clubs.";
+    invitations, the audit log, join policies, join requests, bans, and the descriptions, addresses \
+    and notes of clubs.";
 
 pub struct Export {
     pub csv: String,

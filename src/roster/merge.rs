@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use super::{
     cells,
     column::Column,
-    contents::{Club, Given, Person, Roster, Spellings},
+    contents::{Club, Given, Membership, Person, Roster, Spellings},
     days::DayOrder,
     details::Detail,
     header::Header,
@@ -96,7 +96,8 @@ impl<'a> Merger<'a> {
         let others = gather(&mut self.roster.clubs[club].details, of_club);
         self.conflicts("club", others);
         let Some(person) = person else { return };
-        let membership = self.roster.memberships.entry((club, person)).or_default();
+        let membership = self.roster.memberships.entry((club, person));
+        let membership = membership.or_insert_with(|| Membership { line, ..Membership::default() });
         membership.roles.add(club_roles, line);
         if is_same {
             let others = gather(&mut membership.details, of_member);

@@ -65,8 +65,10 @@ pub struct MemberStep<'r> {
     pub user: Uuid,
     /// The user's name once the import is done.
     pub name: String,
+    pub user_created_by: Option<Uuid>,
     pub is_new: bool,
     pub in_new_club: bool,
+    line: u64,
     pub roles: Vec<&'r str>,
     pub details: Filling<'r>,
 }
@@ -93,6 +95,19 @@ impl<'r> Plan<'r> {
             };
             let text = format!("this would leave {place} with no admin. Give someone else ADMIN.");
             self.faults.push(roster.header.remark(self.grant_lines[at], column, text));
+        }
+    }
+
+    /// The new members of clubs that are stored.
+    pub fn newcomers(&self) -> impl Iterator<Item = &MemberStep<'r>> {
+        self.members.iter().filter(|step| step.is_new && !step.in_new_club)
+    }
+
+    /// Makes a fault of each member whose club and user are among these.
+    pub fn refuse_banned(&mut self, roster: &Roster, banned: &HashSet<(Uuid, Uuid)>) {
+        for step in self.members.iter().filter(|step| banned.contains(&(step.club, step.user))) {
+            let text = "the club has banned this person. Take the row out, or lift the ban first.";
+            self.faults.push(roster.header.remark(step.line, Column::Club, text.to_owned()));
         }
     }
 
@@ -259,7 +274,7 @@ impl<'r, 's> Planner<'r, 's> {
             let stored = self.stored.members.get(&(club, user));
             let roles = self.grant(Some(club), user, &given.roles, stored.map(|it| &it.grants));
             let details = self.fill(&given.details, stored.map(|it| &it.details))?;
-            let (is_new, listed) = (stored.is_none(), &self.roster.clubs[at]);
+            let (is_new, listed, line) = (stored.is_none(), &self.roster.clubs[at], given.line);
             if let Some(private) = listed.is_private.as_ref().filter(|it| it.value && is_new)
                 && is_public
                 && exposed.insert(club)
@@ -274,7 +289,19 @@ impl<'r, 's> Planner<'r, 's> {
                 let given = listed.name.as_ref().map_or(UNNAMED, |name| name.value.shown());
                 let name = kept.map_or(given, |user| &user.name).to_owned();
                 let id = stored.map_or_else(Uuid::new_v4, |member| member.id);
-                let step = MemberStep { id, club, user, name, is_new, in_new_club, roles, details };
+                let user_created_by = self.found[person].and_then(|user| user.created_by);
+                let step = MemberStep {
+                    id,
+                    club,
+                    user,
+                    name,
+                    user_created_by,
+                    is_new,
+                    in_new_club,
+                    line,
+                    roles,
+                    details,
+                };
                 self.plan.members.push(step);
             }
         }

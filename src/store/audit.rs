@@ -58,6 +58,41 @@ pub async fn append_alone(db: &Db, entries: &[AuditEntry]) -> Result<()> {
     db.write(insert.on_conflict(once).into_query()).await.map(drop)
 }
 
+/// Whom an entry concerns.
+pub struct Mark {
+    pub sequence: i64,
+    pub user: Option<Uuid>,
+    pub club: Option<Uuid>,
+    pub has_event: bool,
+}
+
+projection! {
+    struct MarkRow from audit_entry {
+        seq: i64,
+        target_user_id: Option<Uuid>,
+        club_id: Option<Uuid>,
+        event: Option<String>,
+    }
+}
+
+/// The sequence number of the newest entry, or zero.
+pub async fn last_sequence(db: Executor<'_>) -> Result<i64> {
+    let mut select = Query::select();
+    select.exprs(MarkRow::columns()).from(Entity).order_by(Column::Seq, Order::Desc);
+    Ok(db.one(select.limit(1)).await?.map_or(0, |row: MarkRow| row.seq))
+}
+
+/// At most `limit` of the entries that follow the one with the number `sequence`.
+pub async fn marks_after(db: Executor<'_>, sequence: i64, limit: usize) -> Result<Vec<Mark>> {
+    let mut select = Query::select();
+    select.exprs(MarkRow::columns()).from(Entity).and_where(Column::Seq.gt(sequence));
+    let mark = |MarkRow { seq, target_user_id, club_id, event }| {
+        Ok(Mark { sequence: seq, user: target_user_id, club: club_id, has_event: event.is_some() })
+    };
+    db.map(select.order_by(Column::Seq, Order::Asc).limit(limit as u64), mark).await
+}
+
+#[derive(Clone)]
 pub struct StoredEvent {
     /// Within a club, these rise in the order of commit.
     pub sequence: i64,
@@ -120,6 +155,7 @@ pub enum Since {
 
 /// What was done to one member.
 pub struct MemberChange {
+    pub at: Time,
     pub action: String,
     pub event: Option<EventKind>,
     pub roles: Vec<String>,
@@ -134,6 +170,7 @@ pub async fn about_member(
 ) -> Result<Vec<MemberChange>> {
     projection! {
         struct ChangeRow from audit_entry {
+            at: i64,
             action: String,
             event: Option<String>,
             roles: String,
@@ -147,9 +184,10 @@ pub async fn about_member(
         Since::Time(time) => Column::At.gt(time.0),
         Since::Sequence(sequence) => Column::Seq.gt(sequence),
     });
-    let change = |ChangeRow { action, event, roles, fields }| {
+    let change = |ChangeRow { at, action, event, roles, fields }| {
         let event = event.as_deref().and_then(EventKind::named);
         Ok(MemberChange {
+            at: Time(at),
             action,
             event,
             roles: names::split(&roles),

@@ -23,7 +23,7 @@ use crate::{
     text::{self, Name},
 };
 
-/// The widest row has thirteen values, so this is well within both databases' limits on parameters.
+/// The widest row has fourteen values, so this is well within both databases' limits on parameters.
 const ROWS_AT_ONCE: usize = 1000;
 /// Fewer new rows than this do not mislead the planner.
 const ROWS_WORTH_ANALYSING: usize = 1000;

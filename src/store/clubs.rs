@@ -7,7 +7,11 @@ use sea_orm::{
 use uuid::Uuid;
 
 use super::db::{NewRow, Tx};
-use crate::{error::Result, model::Club, text};
+use crate::{
+    error::Result,
+    model::{Club, JoinPolicy},
+    text,
+};
 
 /// A taken name fails the commit with a conflict.
 impl NewRow for Club {
@@ -21,7 +25,8 @@ impl NewRow for Club {
             name: self.name,
             description: self.description,
             is_private: self.is_private,
-            is_open: self.is_open,
+            is_open: self.join_policy == JoinPolicy::Open,
+            takes_requests: self.join_policy == JoinPolicy::OnRequest,
             contact_email: self.contact_email,
             billing_email: self.billing_email,
             founder_notes: self.founder_notes,
@@ -43,7 +48,7 @@ pub async fn update(tx: &Tx, club: &Club, is_renamed: bool) -> Result<()> {
     tx.run(Entity::update_many().set(values).filter(Column::Id.eq(club.id)).into_query()).await
 }
 
-/// The database removes the members, their grants and the invitations.
+/// The database removes the members, their grants, the invitations, the requests and the bans.
 pub async fn delete(tx: &Tx, id: Uuid) -> Result<()> {
     tx.run(Entity::delete_many().filter(Column::Id.eq(id)).into_query()).await
 }

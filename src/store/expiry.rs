@@ -1,6 +1,6 @@
 //! Deleting rows that are past their time.
 
-use clubgate_entity::{audit_entry, invitation, mail_token, refresh_token, session};
+use clubgate_entity::{audit_entry, club_ban, invitation, mail_token, refresh_token, session};
 use sea_orm::{
     ColumnTrait, EntityTrait, ExprTrait, Iterable, PrimaryKeyToColumn,
     sea_query::{Expr, Query},
@@ -12,10 +12,11 @@ use crate::{clock::Time, error::Result};
 /// Small enough that no write waits long behind it.
 const BATCH: u64 = 1000;
 
-/// Sessions, mailed tokens and invitations.
+/// Sessions, mailed tokens, bans and invitations.
 pub async fn delete_expired(db: &Db, Time(now): Time) -> Result<()> {
     delete(db, session::Entity, session::Column::ExpiresAt.lte(now)).await?;
     delete(db, mail_token::Entity, mail_token::Column::ExpiresAt.lte(now)).await?;
+    delete(db, club_ban::Entity, club_ban::Column::ExpiresAt.lte(now)).await?;
     delete(db, invitation::Entity, invitation::Column::ExpiresAt.lte(now)).await
 }
 

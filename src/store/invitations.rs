@@ -1,8 +1,8 @@
 //! Invitations that nobody has accepted or revoked.
 
 use clubgate_entity::{
-    invitation::{ActiveModel, Column, Entity, Model},
-    member,
+    invitation::{self, ActiveModel, Column, Entity, Model},
+    member, user,
 };
 use sea_orm::{
     ColumnTrait, EntityTrait, ExprTrait, IntoActiveModel, QueryFilter, QueryTrait,
@@ -11,7 +11,8 @@ use sea_orm::{
 use uuid::Uuid;
 
 use super::{
-    db::{Executor, NewRow, Tx},
+    db::{Executor, FromRow, NewRow, Row, Tx, dialect::IndexJoin, projection},
+    joining::{PAIRS_AT_ONCE, Pair, around},
     names,
 };
 use crate::{clock::Time, error::Result, text};
@@ -110,6 +111,40 @@ pub async fn delete_sent_to_member(tx: &Tx, user: Uuid, email: &str) -> Result<(
     clubs.column(member::Column::ClubId).from(member::Entity);
     clubs.and_where(member::Column::UserId.eq(user));
     delete_where(tx, to(email).and(Column::ClubId.in_subquery(clubs))).await
+}
+
+/// Of those that each club has sent to its user's own address, the ones that `is_void` picks by their
+/// roles. It is also asked about these users' invitations from other clubs.
+pub async fn delete_sent_to_accounts(
+    tx: &Tx,
+    pairs: &[Pair],
+    is_void: impl Fn(Pair, &[String]) -> bool,
+) -> Result<()> {
+    projection! {
+        struct Sent from invitation {
+            id: Uuid,
+            club_id: Uuid,
+            roles: String,
+        }
+    }
+    projection! {
+        struct Addressee from user {
+            id: Uuid,
+        }
+    }
+    for some in pairs.chunks(PAIRS_AT_ONCE) {
+        let to_them = Column::EmailKey.into_expr().eq(user::Column::EmailKey.into_expr());
+        let mut select = Query::select();
+        select.exprs(Sent::columns().chain(Addressee::columns())).from(user::Entity);
+        select.look_up(tx.backend(), Entity, to_them);
+        select.and_where(around(some, Column::ClubId, user::Column::Id));
+        let mut found = Executor::Transaction(tx).all::<(Sent, Addressee)>(&select).await?;
+        found.retain(|(sent, to)| is_void((sent.club_id, to.id), &names::split(&sent.roles)));
+        if !found.is_empty() {
+            delete_where(tx, Column::Id.is_in(found.iter().map(|(sent, _)| sent.id))).await?;
+        }
+    }
+    Ok(())
 }
 
 async fn delete_where(tx: &Tx, which: Expr) -> Result<()> {

@@ -72,6 +72,7 @@ pub struct NewMailToken {
     pub hash: Vec<u8>,
     pub user: Uuid,
     pub purpose: MailPurpose,
+    pub sent_to: String,
     pub expires_at: Time,
 }
 
@@ -79,26 +80,33 @@ impl NewRow for NewMailToken {
     type Entity = mail_token::Entity;
 
     fn into_row(self) -> mail_token::ActiveModel {
-        let Self { hash, user: user_id, purpose, expires_at: Time(expires_at) } = self;
-        let purpose = purpose.name().to_owned();
-        mail_token::Model { hash, user_id, purpose, expires_at }.into_active_model()
+        let Self { hash, user: user_id, purpose, sent_to, expires_at: Time(expires_at) } = self;
+        let (purpose, sent_to) = (purpose.name().to_owned(), Some(sent_to));
+        mail_token::Model { hash, user_id, purpose, expires_at, sent_to }.into_active_model()
     }
 }
 
-/// The user to whom a token was mailed, while it is good.
-pub async fn token_owner(
+pub struct Addressee {
+    pub user: Uuid,
+    /// An older token has none.
+    pub address: Option<String>,
+}
+
+/// To whom a token was mailed, while it is good.
+pub async fn addressee(
     db: Executor<'_>,
     purpose: MailPurpose,
     hash: Vec<u8>,
     now: Time,
-) -> Result<Option<Uuid>> {
+) -> Result<Option<Addressee>> {
     let select = mail_token::Entity::find_by_id(hash)
         .filter(mail_token::Column::Purpose.eq(purpose.name()))
         .filter(mail_token::Column::ExpiresAt.gt(now.0));
-    Ok(db.model(select).await?.map(|token| token.user_id))
+    Ok(db.model(select).await?.map(|it| Addressee { user: it.user_id, address: it.sent_to }))
 }
 
-pub async fn void_tokens(tx: &Tx, user: Uuid, purpose: MailPurpose) -> Result<()> {
+pub async fn void_tokens(tx: &Tx, user: Uuid, purposes: &[MailPurpose]) -> Result<()> {
     let theirs = mail_token::Entity::delete_many().filter(mail_token::Column::UserId.eq(user));
-    tx.run(theirs.filter(mail_token::Column::Purpose.eq(purpose.name())).into_query()).await
+    let these = mail_token::Column::Purpose.is_in(purposes.iter().map(|it| it.name()));
+    tx.run(theirs.filter(these).into_query()).await
 }

@@ -13,6 +13,7 @@ pub struct NewMember {
     pub user: Uuid,
     /// The user's display name.
     pub name: String,
+    pub user_created_by: Option<Uuid>,
     pub contact_email: Option<String>,
     pub added_by: Option<Uuid>,
     pub joined_at: Time,
@@ -33,6 +34,8 @@ impl NewRow for NewMember {
             joined_at: self.joined_at.0,
             custom: None,
             name_key: text::search_key(&self.name),
+            user_name: Some(self.name),
+            user_created_by: self.user_created_by,
         };
         row.into_active_model()
     }

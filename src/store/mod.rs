@@ -10,11 +10,13 @@ mod db;
 pub mod expiry;
 pub mod grants;
 pub mod invitations;
+pub mod joining;
 pub mod mail;
 pub mod members;
 mod names;
 mod read;
 pub mod roster;
+pub mod service_keys;
 pub mod sessions;
 pub mod settings;
 pub mod users;
@@ -23,5 +25,5 @@ pub mod values;
 pub use db::{Db, Executor, Lock, Tx, Workload, back_up};
 pub use read::{
     AuditFilter, ClubFilter, Key, MemberFilter, MemberOrder, OwnTests, Page, Paging, Position,
-    Reader, Test, TimeTest, UserFilter, UserOrder,
+    Reader, SharedMembers, Test, TimeTest, UserFilter, UserOrder,
 };

@@ -45,6 +45,7 @@ projection! {
         display_name: String,
         email_key: Option<String>,
         verified: bool,
+        created_by: Option<Uuid>,
     }
 }
 
@@ -127,6 +128,7 @@ pub struct StoredUser {
     pub name: String,
     pub has_email: bool,
     pub verified: bool,
+    pub created_by: Option<Uuid>,
     pub can_sign_in: bool,
     pub grants: Grants,
     pub details: Details,
@@ -171,6 +173,7 @@ impl Stored {
                 name: row.display_name,
                 has_email: row.email.is_some(),
                 verified: row.verified,
+                created_by: row.created_by,
                 can_sign_in: can_sign_in.0,
                 grants: grants::unpack(packed.0)?,
                 details,

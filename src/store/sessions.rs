@@ -2,18 +2,20 @@
 //!
 //! No statement here judges whether a session is live. [`Session::is_live`] does.
 
+use std::cmp::Reverse;
+
 use clubgate_entity::{identity, refresh_token, session, user};
 use foldhash::HashMap;
 use sea_orm::{
-    ColumnTrait, Condition, EntityTrait, ExprTrait, IntoActiveModel, QueryFilter, QueryTrait,
-    RelationTrait, Set, sea_query::Query,
+    ColumnTrait, Condition, EntityTrait, ExprTrait, IntoActiveModel, Order, QueryFilter,
+    QueryTrait, RelationTrait, Set, sea_query::Query,
 };
 use uuid::Uuid;
 
 use super::{
     db::{
         Executor, FromRow, Kept, NewRow, Outer, Row, Tx,
-        dialect::{IndexJoin, wanted_id},
+        dialect::{IndexJoin, for_each, wanted_id},
         projection,
     },
     grants::AppGrants,
@@ -50,7 +52,7 @@ fn decode(
 pub async fn login(db: Executor<'_>, credential: &Credential) -> Result<Option<Login>> {
     let mut select = Query::select();
     match credential {
-        Credential::Rejected(_) | Credential::Operator => return Ok(None),
+        Credential::Rejected(_) | Credential::Key(_) | Credential::Operator => return Ok(None),
         Credential::Assumed(id) => select.from(user::Entity).and_where(user::Column::Id.eq(*id)),
         Credential::Token { user, session, .. } => {
             static KEPT: Kept = Kept::new();
@@ -90,6 +92,42 @@ pub async fn logins(db: Executor<'_>, sessions: &[Uuid]) -> Result<HashMap<Uuid,
     });
     let found = db.map_rendered(sql, decode).await?;
     Ok(found.into_iter().filter_map(|login| Some((login.session?.id, login))).collect())
+}
+
+#[derive(Clone, Copy)]
+pub struct ListedSession {
+    pub session: Session,
+    pub created_at: Time,
+}
+
+/// Each user's live sessions, newest first. Of too many, those that end soonest are left out.
+pub async fn live_of_users(
+    db: Executor<'_>,
+    users: &[Uuid],
+    now: Time,
+) -> Result<HashMap<Uuid, Vec<ListedSession>>> {
+    projection! {
+        struct Start from session {
+            created_at: i64,
+        }
+    }
+    let mut last_to_end = Query::select();
+    last_to_end.and_where(session::Column::UserId.into_expr().eq(wanted_id()));
+    last_to_end.order_by((session::Entity, session::Column::ExpiresAt), Order::Desc);
+    last_to_end.limit(Session::MAX_LISTED as u64);
+    let mut select = for_each(db.backend(), users);
+    select.join_page(db.backend(), session::Entity, last_to_end);
+    let listed = |(row, Start { created_at }): (SessionRow, _)| {
+        Ok(ListedSession { session: row.into(), created_at: Time(created_at) })
+    };
+    let mut all =
+        db.map(select.exprs(SessionRow::columns()).exprs(Start::columns()), listed).await?;
+    all.sort_unstable_by_key(|it| Reverse((it.created_at, it.session.id)));
+    let mut by_user = HashMap::<_, Vec<_>>::default();
+    for it in all.into_iter().filter(|it| it.session.is_live(now)) {
+        by_user.entry(it.session.user_id).or_default().push(it);
+    }
+    Ok(by_user)
 }
 
 pub struct NewSession {

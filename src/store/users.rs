@@ -59,6 +59,7 @@ pub(super) fn decode((row, grants, own): WholeUser, viewer: Option<Uuid>) -> Res
         display_name: row.display_name,
         phone: row.phone,
         verified: row.verified,
+        created_by: row.created_by,
         created_at: Time(row.created_at),
         grants: grants::unpack(grants.and_then(|packed| packed.0))?,
         custom: Custom(own.and_then(|own| own.custom)),
@@ -175,6 +176,8 @@ impl NewRow for NewIdentity {
 /// What is none stays as it is. At least one part must be given.
 #[derive(Default)]
 pub struct UserUpdate {
+    /// For one user only. A taken one is a conflict.
+    pub email: Option<String>,
     pub name: Option<Name>,
     pub phone: Option<Option<String>>,
     pub verified: Option<bool>,
@@ -189,6 +192,9 @@ pub async fn update(tx: &Tx, users: &[Uuid], update: UserUpdate) -> Result<()> {
     if let Some(name) = update.name {
         (row.name_key, row.display_name) = (Set(text::search_key(&name.shown)), Set(name.shown));
     }
+    if let Some(email) = update.email {
+        (row.email_key, row.email) = (Set(Some(text::email_key(&email))), Set(Some(email)));
+    }
     row.phone = update.phone.map(Set).unwrap_or_default();
     row.verified = update.verified.map(Set).unwrap_or_default();
     row.password_hash = update.password_hash.map(Some).map(Set).unwrap_or_default();
@@ -200,10 +206,15 @@ pub async fn update(tx: &Tx, users: &[Uuid], update: UserUpdate) -> Result<()> {
 
 /// Brings these users' memberships up to date with their names.
 pub(super) async fn copy_names(tx: &Tx, users: &[Uuid]) -> Result<()> {
-    let mut name = Query::select();
-    name.expr(user::Column::NameKey.into_expr()).from(user::Entity);
-    name.cond_where(member::Relation::User.def());
-    let update = member::Entity::update_many().col_expr(member::Column::NameKey, name.into());
+    let of_user = |column: user::Column| {
+        let mut select = Query::select();
+        select.expr(column.into_expr()).from(user::Entity);
+        Expr::from(select.cond_where(member::Relation::User.def()).take())
+    };
+    let update = member::Entity::update_many()
+        .col_expr(member::Column::NameKey, of_user(user::Column::NameKey))
+        .col_expr(member::Column::UserName, of_user(user::Column::DisplayName))
+        .col_expr(member::Column::UserCreatedBy, of_user(user::Column::CreatedBy));
     tx.run(update.filter(member::Column::UserId.is_in(users.iter().copied())).into_query()).await
 }
 

@@ -91,7 +91,7 @@ async fn every_query_in_the_docs_does_what_its_page_says() {
 async fn every_example_tab_runs_for_the_caller_that_the_playground_opens_with() {
     let demo = Demo::start().await;
     let examples = demo.setup["examples"].as_array().unwrap();
-    assert_eq!(examples.len(), 6);
+    assert_eq!(examples.len(), 7);
     for example in examples.iter().map(|example| example.as_str().unwrap()) {
         let first = demo.setup["demo"]["first"].as_str().unwrap();
         assert_eq!(demo.fault(example, first).await, None, "{example}");

@@ -10,6 +10,7 @@ mod access;
 mod commands;
 mod domain;
 mod generated;
+mod joining;
 mod main_job;
 mod model;
 mod scene;
@@ -21,6 +22,7 @@ mod policy;
 
 // Identity.
 mod identity;
+mod service_keys;
 
 // The front door, events and operations.
 mod door;

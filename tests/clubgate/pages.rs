@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 use crate::support::{App, Caller, Database, Program, Reply, eventually};
 
 const PLAYGROUND: [&str; 2] = ["/", "/policy"];
-const LINKS: [&str; 3] = ["/verify-email", "/reset-password", "/accept-invitation"];
+const LINKS: [&str; 4] =
+    ["/verify-email", "/confirm-email", "/reset-password", "/accept-invitation"];
 
 async fn open(caller: &Caller, path: &str) -> Reply {
     Reply::to(caller.request(Method::GET, path)).await

@@ -34,6 +34,12 @@ impl Scene {
         scene
     }
 
+    /// Another server on the same data takes over.
+    pub async fn restart_under(&mut self, policy: &str) {
+        self.app = App::on(self.app.db.clone(), policy, &[], &[]).await;
+        self.people.values_mut().for_each(|person| *person = person.at(&self.app.url()));
+    }
+
     /// `$name` becomes their id.
     pub fn cast(&mut self, name: &str, caller: Caller) {
         self.bind(name, &caller.id);
@@ -96,6 +102,17 @@ impl Scene {
         assert_eq!(reply.code(), code, "{who}: {field}: {}", reply.body);
         assert_eq!(self.stored().await, before, "{who}: {field} was refused, and yet wrote");
         reply.error().clone()
+    }
+
+    /// In statements. It is the least of three runs, since a background task can add one to a run.
+    pub async fn cost(&self, who: &str, document: &str) -> u64 {
+        let mut least = u64::MAX;
+        for _ in 0..3 {
+            let before = self.app.server().statements();
+            self.ask(who, document).await.data();
+            least = least.min(self.app.server().statements() - before);
+        }
+        least
     }
 
     /// Founds a club, and binds `$name` to its id. `more` is the rest of a `CreateClubInput`.

@@ -26,7 +26,8 @@ const smtp = new SMTPServer({
 });
 await once(smtp.listen(0, "127.0.0.1"), "listening");
 const { port } = /** @type {import("node:net").AddressInfo} */ (smtp.server.address());
-const server = await serve(["--mail-url", `smtp://clubgate:p%40ss%20word@127.0.0.1:${port}`]);
+const mailing = ["--mail-url", `smtp://clubgate:p%40ss%20word@127.0.0.1:${port}`];
+const server = await serve(mailing);
 const browser = await launch();
 after(async () => {
   await browser.close();
@@ -103,6 +104,41 @@ test("the verification page asks no password of someone signed in to that accoun
   assert.equal(await page.getByLabel("password").isVisible(), true);
   await signIn(gus.email);
   assert.match(await submit(), /Your email is verified/);
+});
+
+test("the link to a new address moves the account, and the old address is told", async (t) => {
+  const ida = await server.signUp("ida");
+  const me = async () => (await server.data(ida.token, "{ me { email verified } }")).me;
+  await server.data(ida.token, `mutation { requestEmailChange(newEmail: "ida@example.net", password: "${PASSWORD}") }`);
+  const { page, submit } = await openMail(t, "ida@example.net");
+  assert.doesNotMatch(await eventually("the notice", () => inboxes.get(ida.email)), /token=/);
+  assert.match(await submit({ password: "not the password" }), /not the password/);
+  assert.deepEqual(await me(), { email: ida.email, verified: false });
+
+  assert.match(await submit({ password: PASSWORD }), /Your email is changed/);
+  assert.deepEqual(await me(), { email: "ida@example.net", verified: true });
+  await page.reload();
+  assert.match(await submit(), /has been used/);
+});
+
+test("where sign-up is closed, the invitation itself makes the account", async (t) => {
+  const policy = '[rules]\n"Mutation.signUp" = "S_NO_ONE"\n"Mutation.signUpWithInvitation" = "S_EVERYONE"';
+  const closed = await serve(["--demo", ...mailing], policy);
+  t.after(closed.stop);
+  /** @type {(email: string, password: string) => Promise<any>} */
+  const signIn = async (email, password) =>
+    (await closed.data(null, `mutation { signIn(email: "${email}", password: "${password}") { accessToken } }`)).signIn;
+  const { accessToken } = await signIn("cleo@example.org", "demo-password");
+  const id = await closed.found(accessToken, "Darts");
+  await closed.data(accessToken, `mutation { inviteToClub(clubId: "${id}", email: "jo@example.org") { token } }`);
+
+  const { page, submit } = await openMail(t, "jo@example.org");
+  await page.getByLabel("I am new here").check();
+  const said = await submit({ "Your name": "Jo", Email: "other@example.org", Password: PASSWORD });
+  assert.match(said, /Sign in as jo@example\.org/);
+  const jo = await signIn("jo@example.org", PASSWORD);
+  const { club } = await closed.data(jo.accessToken, `{ club(id: "${id}") { viewerMembership { roles } } }`);
+  assert.deepEqual(club.viewerMembership.roles, ["MEMBER"]);
 });
 
 test("the reset link sets a password that was typed twice", async (t) => {

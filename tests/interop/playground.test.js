@@ -90,6 +90,7 @@ test("every example tab works as it is, the subscription too", async (t) => {
     "AssignRole",
     "ExplainDenial",
     "ClubEvents",
+    "JoinRequests",
     "OwnFields",
   ]);
 
@@ -110,6 +111,9 @@ test("every example tab works as it is, the subscription too", async (t) => {
   await one.tab("ExplainDenial");
   await one.run();
   assert.equal((await one.response("reasons")).data.email.allowed, false);
+  await one.tab("JoinRequests");
+  await one.run();
+  assert.equal((await one.response("joinRequests")).data.club.joinRequests.nodes[0].user.displayName, "Stan Stone");
   await one.tab("AssignRole");
   await one.run();
   const { assignClubRoles } = (await one.response("assignClubRoles")).data;
@@ -133,7 +137,7 @@ test("a reload keeps the open tab, with its variables", async (t) => {
   const { run, response } = await open(page);
   await run();
   assert.equal((await response("reasons")).data.billing.allowed, true);
-  assert.equal(await page.locator(".graphiql-tab-button").count(), 6);
+  assert.equal(await page.locator(".graphiql-tab-button").count(), 7);
 });
 
 test("switching the caller never runs a mutation", async (t) => {

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import type { Database } from "./data/database.js";
 import { STANDARD, USERS_PER_CLUB } from "./data/population.js";
 import { type Postgres, startPostgres } from "./data/postgres.js";
-import { analyze, seed } from "./data/seed.js";
+import { compact, seed } from "./data/seed.js";
 import { sqliteDatabase } from "./data/sqlite.js";
 import type { Engine, ServerName } from "./options.js";
 import { benchPath } from "./paths.js";
@@ -22,12 +22,18 @@ export interface Server extends Service {
   database: Database;
 }
 
+/** A database with its name on PostgreSQL, or its path on SQLite. */
+interface Place {
+  name: string;
+  database: Database;
+}
+
 const PEER_SCRIPTS = { mercurius: "dist/peers/mercurius.js", nestjs: "dist/peers/nest/main.js" };
 
 export class Lab {
   #postgres?: Postgres;
-  #hasTemplate = false;
-  #sqliteTemplate?: string;
+  /** Databases of the standard size that are only copied, by engine and binary. */
+  #templates = new Map<string, Place>();
   #files = 0;
 
   constructor(
@@ -47,13 +53,11 @@ export class Lab {
 
   /** A database that nothing has written to since it was seeded, in the format that `server` reads. */
   async database(engine: Engine, clubs = STANDARD, server: ServerName = "clubgate"): Promise<Database> {
-    const database = await (engine === "sqlite" ? this.#seededSqlite(clubs) : this.#seededPostgres(clubs));
-    if (this.baseline) {
-      // The baseline's copy has nothing to migrate, but goes the same way so that the two start alike.
-      await this.#migrate(server, database);
-      await analyze(database);
-    }
-    return database;
+    const binary = this.#binary(server);
+    if (clubs !== STANDARD) return (await this.#seeded(engine, clubs, binary)).database;
+    const template = this.#templates.get(engine + binary) ?? (await this.#seeded(engine, clubs, binary));
+    this.#templates.set(engine + binary, template);
+    return (await this.#create(engine, template)).database;
   }
 
   /** `settings` are further variables for clubgate. */
@@ -84,37 +88,28 @@ export class Lab {
     return server === "baseline" && this.baseline ? this.baseline : this.clubgate;
   }
 
-  async #migrate(server: ServerName, database: Database): Promise<void> {
-    await run(this.#binary(server), ["migrate"], { cwd: this.scratch, env: clubgateEnv(database) });
-  }
-
-  async #seededPostgres(clubs: number): Promise<Database> {
-    const postgres = (this.#postgres ??= await startPostgres(this.scratch));
-    const name = `bench_${++this.#files}`;
-    if (clubs !== STANDARD) return this.#fill(await postgres.createDatabase(name), clubs);
-    if (!this.#hasTemplate) await this.#fill(await postgres.createDatabase("standard"), clubs);
-    this.#hasTemplate = true;
-    return postgres.createDatabase(name, "standard");
-  }
-
-  async #seededSqlite(clubs: number): Promise<Database> {
-    const path = this.newPath("clubgate.db");
-    if (clubs !== STANDARD) return this.#fill(sqliteDatabase(path), clubs);
-    if (!this.#sqliteTemplate) {
-      this.#sqliteTemplate = this.newPath("standard.db");
-      await this.#fill(sqliteDatabase(this.#sqliteTemplate), clubs);
+  async #create(engine: Engine, template?: Place): Promise<Place> {
+    if (engine === "postgres") {
+      this.#postgres ??= await startPostgres(this.scratch);
+      const name = `bench_${++this.#files}`;
+      return { name, database: await this.#postgres.createDatabase(name, template?.name) };
     }
+    const name = this.newPath("clubgate.db");
     // The last connection to close has moved the write-ahead log into the file.
-    copyFileSync(this.#sqliteTemplate, path);
-    return sqliteDatabase(path);
+    if (template) copyFileSync(template.name, name);
+    return { name, database: sqliteDatabase(name) };
   }
 
-  /** The older binary makes the tables, because it would refuse a newer one's. */
-  async #fill(database: Database, clubs: number): Promise<Database> {
-    console.error(`Seeding ${clubs * USERS_PER_CLUB} users and ${clubs} clubs on ${database.engine}`);
-    await this.#migrate(this.baseline ? "baseline" : "clubgate", database);
-    await seed(database, clubs);
-    return database;
+  /** The binary's own migrations fill whatever it keeps beside the first release's tables. */
+  async #seeded(engine: Engine, clubs: number, binary: string): Promise<Place> {
+    const place = await this.#create(engine);
+    const started = performance.now();
+    console.error(`Seeding ${clubs * USERS_PER_CLUB} users and ${clubs} clubs on ${engine}`);
+    await seed(place.database, clubs);
+    await run(binary, ["migrate"], { cwd: this.scratch, env: clubgateEnv(place.database) });
+    await compact(place.database);
+    console.error(`Seeded and migrated in ${((performance.now() - started) / 1000).toFixed(0)} s`);
+    return place;
   }
 }
 

@@ -6,13 +6,13 @@ import { parseArgs } from "node:util";
 import { benchPath } from "./paths.js";
 
 const SERVERS = ["clubgate", "mercurius", "nestjs"] as const;
-const WORKLOADS = ["me", "roster", "rosters", "clubs", "write"] as const;
-const SECTIONS = ["compare", "sqlite", "scaling", "fields"] as const;
+const WORKLOADS = ["me", "rosters", "roster", "clubs", "write"] as const;
+const SECTIONS = ["compare", "sqlite", "subscribers", "search", "scaling", "fields", "floor"] as const;
 export const ENGINES = ["postgres", "sqlite"] as const;
 
-const PACE = { rounds: "3", seconds: "4", warmup: "3" };
+const PACE = { rounds: "3", seconds: "3", warmup: "2" };
 /** An even number of rounds, so that each binary goes first equally often. */
-const BASELINE_PACE = { rounds: "4", seconds: "3", warmup: "2" };
+const BASELINE_ROUNDS = "4";
 
 export type ServerName = (typeof SERVERS)[number] | "baseline";
 export type WorkloadName = (typeof WORKLOADS)[number];
@@ -22,15 +22,16 @@ export type Options = ReturnType<typeof parseOptions>;
 export const USAGE = `Usage: benches/http/run [options]
 
   --sections LIST   ${SECTIONS.join(",")} (default: all)
-  --servers LIST    ${SERVERS.join(",")} (default: all), for the compare section
+  --servers LIST    ${SERVERS.join(",")} (default: all), for compare and sqlite, which has no nestjs
   --baseline FILE   also measure this older clubgate binary, in the compare and sqlite sections;
-                    the defaults become ${BASELINE_PACE.rounds} rounds of ${BASELINE_PACE.seconds} s after ${BASELINE_PACE.warmup} s of warm-up
+                    the default becomes ${BASELINE_ROUNDS} rounds
   --workloads LIST  ${WORKLOADS.join(",")} (default: all)
   --rounds N        measurements of each server on each workload (default ${PACE.rounds}, up to 15)
-  --seconds N       length of a measurement (default ${PACE.seconds}, up to 60); latencies take a quarter, rounded up
-  --warmup N        seconds of load before the first round (default ${PACE.warmup}, up to 60); latencies take a quarter
+  --seconds N       length of a measurement (default ${PACE.seconds}, up to 60); latencies take about a sixth
+  --warmup N        seconds of load before the first round (default ${PACE.warmup}, up to 60); likewise
+  --subscribers N   quiet subscriptions (default 10000, from 100 to 20000); an event goes to a tenth and a hundredth
   --out DIR         where results.md and results.json go (default benches/http/results)
-  --chart FILE      also draw the compare section as an SVG bar chart
+  --chart FILE      also draw the compare and sqlite sections as an SVG bar chart
   --profile ENGINE  measure nothing: start clubgate on ${ENGINES.join(" or ")}, print wrk commands and wait
   --wait N          seconds that --profile waits (default 300, up to 3600)
 
@@ -49,9 +50,9 @@ function choices<T extends string>(flag: string, list: string | undefined, known
   return known.filter((name) => chosen.includes(name));
 }
 
-function count(flag: string, value: string, most: number): number {
-  if (!/^[1-9]\d*$/.test(value) || Number(value) > most) {
-    throw new Error(`--${flag} takes a whole number from 1 to ${most}, not "${value}".`);
+function count(flag: string, value: string, most: number, least = 1): number {
+  if (!/^[1-9]\d*$/.test(value) || Number(value) < least || Number(value) > most) {
+    throw new Error(`--${flag} takes a whole number from ${least} to ${most}, not "${value}".`);
   }
   return Number(value);
 }
@@ -73,6 +74,7 @@ export function parseOptions(args: string[]) {
       rounds: { type: "string" },
       seconds: { type: "string" },
       warmup: { type: "string" },
+      subscribers: { type: "string", default: "10000" },
       out: { type: "string", default: benchPath("results") },
       chart: { type: "string" },
       profile: { type: "string" },
@@ -81,19 +83,20 @@ export function parseOptions(args: string[]) {
     },
   });
   const sections = choices("sections", values.sections, SECTIONS);
-  if (values.chart !== undefined && !sections.includes("compare")) {
-    throw new Error("--chart draws the compare section: add it to --sections.");
+  const hasThroughput = sections.includes("compare") || sections.includes("sqlite");
+  if (values.chart !== undefined && !hasThroughput) {
+    throw new Error("--chart draws the compare and sqlite sections: add one to --sections.");
   }
   const servers = choices("servers", values.servers, SERVERS);
   const baseline = values.baseline === undefined ? undefined : file("baseline", values.baseline);
   if (baseline) {
     if (values.profile !== undefined) throw new Error("--profile measures nothing: leave out --baseline.");
     if (!servers.includes("clubgate")) throw new Error("--baseline is measured against clubgate: add it to --servers.");
-    if (!sections.includes("compare") && !sections.includes("sqlite")) {
+    if (!hasThroughput) {
       throw new Error("--baseline is measured in the compare and sqlite sections: add one to --sections.");
     }
   }
-  const pace = baseline ? BASELINE_PACE : PACE;
+  const pace = baseline ? { ...PACE, rounds: BASELINE_ROUNDS } : PACE;
   return {
     sections,
     servers,
@@ -102,6 +105,7 @@ export function parseOptions(args: string[]) {
     rounds: count("rounds", values.rounds ?? pace.rounds, 15),
     seconds: count("seconds", values.seconds ?? pace.seconds, 60),
     warmup: count("warmup", values.warmup ?? pace.warmup, 60),
+    subscribers: count("subscribers", values.subscribers, 20_000, 100),
     out: values.out,
     chart: values.chart,
     profile: values.profile === undefined ? undefined : choice("profile", values.profile, ENGINES),

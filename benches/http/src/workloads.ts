@@ -1,7 +1,9 @@
 /** The workloads: their documents, and who sends them. */
 
+import { randomInt, randomUUID } from "node:crypto";
 import type { Call, Operation } from "./client.js";
 import { CLUB, FOUNDERS, id, PLAIN_MEMBERS, plainMemberOf, range, SPREAD, STANDARD, USER } from "./data/population.js";
+import type { IdKind } from "./data/population.js";
 import type { WorkloadName } from "./options.js";
 import { token } from "./tokens.js";
 
@@ -56,25 +58,50 @@ export const write = (club: number, member: number, unique = "@unique@", expires
   },
 });
 
+/** The call with its placeholders filled in, for sending without wrk. */
+export function filledIn(call: Call): Call {
+  const expiry = new Date(Date.parse("2100-01-01") + randomInt(1e9) * 1000).toISOString();
+  return JSON.parse(JSON.stringify(call).replace("@unique@", randomUUID()).replace("@expiry@", expiry)) as Call;
+}
+
 export const by = (user: number, operation: Operation): Call => ({ ...operation, token: token(user) });
 
 export interface Workload {
   /** Sent in turn, over and over. */
   calls: Call[];
   writes?: boolean;
+  /** Keeps each call from being in flight twice. The answer to `calls[n]` has `ids[n]` after the first `marker`. */
+  exclusive?: { marker: string; ids: string[] };
 }
+
+/** In these, no two calls have the same caller or the same club. */
+export const HEADLINE: readonly WorkloadName[] = ["me", "rosters", "write"];
+
+const answeredWith = (field: string, kind: IdKind, numbers: number[]) => ({
+  marker: `${field}":{"id":"`,
+  ids: numbers.map((n) => id(kind, n)),
+});
 
 export function workload(name: WorkloadName, clubCount = STANDARD): Workload {
   switch (name) {
     case "me":
-      return { calls: FOUNDERS.map((user) => by(user, me)) };
+      return { calls: FOUNDERS.map((user) => by(user, me)), exclusive: answeredWith("me", "u", FOUNDERS) };
+    case "rosters":
+      return {
+        calls: range(0, SPREAD.count).map((n) => by(SPREAD.firstUser + n, roster(SPREAD.firstClub + n))),
+        exclusive: answeredWith("club", "c", range(SPREAD.firstClub, SPREAD.count)),
+      };
     case "roster":
       return { calls: PLAIN_MEMBERS.map((user) => by(user, roster())) };
-    case "rosters":
-      return { calls: range(0, SPREAD.count).map((n) => by(SPREAD.firstUser + n, roster(SPREAD.firstClub + n))) };
     case "clubs":
       return { calls: [by(USER.browser, clubs)] };
-    case "write":
-      return { calls: FOUNDERS.map((user) => by(user, write(user, plainMemberOf(user, clubCount)))), writes: true };
+    case "write": {
+      const memberOf = (club: number) => plainMemberOf(club, clubCount);
+      return {
+        calls: FOUNDERS.map((user) => by(user, write(user, memberOf(user)))),
+        writes: true,
+        exclusive: answeredWith("user", "u", FOUNDERS.map(memberOf)),
+      };
+    }
   }
 }

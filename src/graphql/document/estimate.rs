@@ -9,9 +9,13 @@ use async_graphql_value::Value as Literal;
 use super::{
     fault::{Fault, too_large},
     introspection,
-    plan::{Plan, fields},
+    plan::{Plan, fields, variants},
 };
-use crate::{error::Error, settings::Limits};
+use crate::{
+    error::Error,
+    model::{ServiceKey, Session},
+    settings::Limits,
+};
 
 /// A generous guess at the grants of one user or member.
 const GRANTS: usize = 4;
@@ -63,6 +67,13 @@ impl Estimator<'_> {
         times: usize,
         page: usize,
     ) -> Result<(), Fault> {
+        // An object has one type, so the dearest counts.
+        let before = self.room;
+        for (name, variant) in variants(set) {
+            let least = std::mem::replace(&mut self.room, before);
+            self.spend(&variant.node, self.registry.types.get(name), times, page)?;
+            self.room = self.room.min(least);
+        }
         // A page's rows are read for `pageInfo` too, although none of them is in the result.
         let selects = |name: &str| fields(set).any(|field| field.node.name.node == name);
         if selects("pageInfo") && !selects("nodes") && !selects("edges") {
@@ -87,6 +98,8 @@ impl Estimator<'_> {
                     "nodes" | "edges" => page,
                     "roles" => self.role_count,
                     "grants" => GRANTS,
+                    "sessions" => Session::MAX_LISTED,
+                    "serviceKeys" => ServiceKey::MAX,
                     _ => 1,
                 };
                 let page = self.page_size(field).map_err(|it| Fault(it, Some(positioned.pos)))?;

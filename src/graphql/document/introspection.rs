@@ -60,8 +60,19 @@ fn children<'a>(registry: &'a Registry, object: Object<'a>, field: &str) -> Vec<
             MetaTypeName::Named(_) => Vec::new(),
         },
         (Object::Type(ty), _) => match (registry.types.get(ty), field) {
-            (Some(MetaType::Object { fields, .. }), "fields") => {
-                fields.values().map(Object::Field).collect()
+            (
+                Some(MetaType::Object { fields, .. } | MetaType::Interface { fields, .. }),
+                "fields",
+            ) => fields.values().map(Object::Field).collect(),
+            (Some(MetaType::Object { name, .. }), "interfaces") => registry
+                .implements
+                .get(name)
+                .into_iter()
+                .flatten()
+                .map(|it| Object::Type(it))
+                .collect(),
+            (Some(MetaType::Interface { possible_types, .. }), "possibleTypes") => {
+                possible_types.iter().map(|name| Object::Type(name)).collect()
             }
             (Some(MetaType::InputObject { input_fields, .. }), "inputFields") => {
                 input_fields.values().map(Object::Input).collect()

@@ -16,6 +16,7 @@ mod coerce;
 mod estimate;
 mod fault;
 mod introspection;
+mod merging;
 mod parse;
 mod plan;
 mod precheck;
@@ -26,7 +27,7 @@ mod types;
 mod validate;
 
 pub use fault::{too_long, too_nested};
-pub use plan::{Plan, RootField, fields};
+pub use plan::{Plan, RootField, fields, variants};
 pub use precheck::{Call, Documents, NOT_PERSISTED};
 pub use shape::MAX_NESTING;
 pub use types::Types;

@@ -1,14 +1,15 @@
-//! One operation with its variables applied: no fragments, no directives, and each key once.
+//! One operation with its variables applied: no fragments, no directives, and each key once. The
+//! one exception is a selection on an interface, which is one inline fragment for each of its types.
 //!
 //! async-graphql would run a repeated key once for each time that it is written, and would ignore
 //! a fragment at the root of a subscription. Resolvers can also see what is selected at a glance.
 
 use async_graphql::{
-    Name, Positioned, Request, Value, Variables,
+    Name, Pos, Positioned, Request, Value, Variables,
     indexmap::IndexMap,
     parser::types::{
-        Directive, DocumentOperations, ExecutableDocument, Field, OperationDefinition,
-        OperationType, Selection, SelectionSet,
+        Directive, DocumentOperations, ExecutableDocument, Field, InlineFragment,
+        OperationDefinition, OperationType, Selection, SelectionSet, TypeCondition,
     },
     registry::{MetaField, MetaType, Registry},
 };
@@ -36,10 +37,20 @@ pub struct RootField {
     pub user_id: Option<Uuid>,
 }
 
-/// The fields of a plan's selection set, which has nothing else.
+/// The fields of a plan's selection on an object, which has nothing else.
 pub fn fields(set: &SelectionSet) -> impl Iterator<Item = &Positioned<Field>> {
     set.items.iter().filter_map(|selection| match &selection.node {
         Selection::Field(field) => Some(field),
+        _ => None,
+    })
+}
+
+/// For a plan's selection on an interface, the name of each type with what is selected on it.
+pub fn variants(set: &SelectionSet) -> impl Iterator<Item = (&str, &Positioned<SelectionSet>)> {
+    set.items.iter().map_while(|selection| match &selection.node {
+        Selection::InlineFragment(Positioned { node, .. }) => {
+            Some((node.type_condition.as_ref()?.node.on.node.as_str(), &node.selection_set))
+        }
         _ => None,
     })
 }
@@ -150,7 +161,7 @@ impl<'a> Planner<'a> {
     ) -> Result<SelectionSet, Fault> {
         let mut by_key = ByKey::default();
         for set in sets {
-            self.collect(set, &mut by_key)?;
+            self.collect(set, parent, &mut by_key)?;
         }
         let mut items = Vec::with_capacity(by_key.len());
         for (first, others) in by_key.into_values() {
@@ -164,8 +175,36 @@ impl<'a> Planner<'a> {
         Ok(SelectionSet { items })
     }
 
-    /// The schema has no interfaces or unions, so in a valid document every fragment applies.
-    fn collect(&mut self, set: &'a SelectionSet, by_key: &mut ByKey<'a>) -> Result<(), Fault> {
+    fn split(
+        &mut self,
+        sets: impl Iterator<Item = &'a SelectionSet> + Clone,
+        types: impl Iterator<Item = &'a String>,
+        pos: Pos,
+    ) -> Result<SelectionSet, Fault> {
+        let variant = |name: &String| {
+            let set = self.merge(sets.clone(), self.registry.types.get(name))?;
+            let on = Positioned::new(Name::new(name), pos);
+            let inline = InlineFragment {
+                type_condition: Some(Positioned::new(TypeCondition { on }, pos)),
+                directives: Vec::new(),
+                selection_set: Positioned::new(set, pos),
+            };
+            Ok(Positioned::new(Selection::InlineFragment(Positioned::new(inline, pos)), pos))
+        };
+        Ok(SelectionSet { items: types.map(variant).collect::<Result<_, Fault>>()? })
+    }
+
+    fn applies(&self, condition: &TypeCondition, object: Option<&MetaType>) -> bool {
+        let (on, object) = (condition.on.node.as_str(), object.map_or("", MetaType::name));
+        on == object || self.registry.types.get(on).is_some_and(|it| it.is_possible_type(object))
+    }
+
+    fn collect(
+        &mut self,
+        set: &'a SelectionSet,
+        object: Option<&'a MetaType>,
+        by_key: &mut ByKey<'a>,
+    ) -> Result<(), Fault> {
         by_key.reserve(set.items.len());
         for selection in &set.items {
             match &selection.node {
@@ -176,14 +215,17 @@ impl<'a> Planner<'a> {
                         .and_modify(|(_, others)| others.push(field))
                         .or_insert((field, Vec::new()));
                 }
-                Selection::InlineFragment(inline) => {
-                    self.collect(&inline.node.selection_set.node, by_key)?
+                Selection::InlineFragment(Positioned { node: inline, .. }) => {
+                    if inline.type_condition.iter().all(|it| self.applies(&it.node, object)) {
+                        self.collect(&inline.selection_set.node, object, by_key)?;
+                    }
                 }
                 Selection::FragmentSpread(spread) => {
                     if let Some(fragment) =
                         self.document.fragments.get(&spread.node.fragment_name.node)
+                        && self.applies(&fragment.node.type_condition.node, object)
                     {
-                        self.collect(&fragment.node.selection_set.node, by_key)?;
+                        self.collect(&fragment.node.selection_set.node, object, by_key)?;
                     }
                 }
             }
@@ -228,7 +270,11 @@ impl<'a> Planner<'a> {
         if !first.selection_set.node.items.is_empty() {
             let sets = others.iter().map(|other| &other.node.selection_set.node);
             let ty = meta.and_then(|meta| self.registry.concrete_type_by_name(&meta.ty));
-            below = self.merge([&first.selection_set.node].into_iter().chain(sets), ty)?;
+            let sets = [&first.selection_set.node].into_iter().chain(sets);
+            below = match ty.and_then(MetaType::possible_types) {
+                Some(types) => self.split(sets, types.iter(), *pos)?,
+                None => self.merge(sets, ty)?,
+            };
         }
         Ok(Field {
             alias: first.alias.clone(),

@@ -27,12 +27,10 @@ impl Types {
         let keeper = Keeper::default();
         builder.extension(keeper.clone()).finish().execute("").now_or_never();
         let env = keeper.0.get().ok_or_else(|| Error::internal("the schema has no registry"))?;
-        let is_unsupported = |ty: &&MetaType| {
-            ty.is_abstract() || matches!(ty, MetaType::InputObject { oneof: true, .. })
-        };
-        match env.registry.types.values().find(is_unsupported) {
+        match env.registry.types.values().find(|ty| !is_supported(&env.registry, ty)) {
             Some(ty) => Err(Failure(format!(
-                "{} is an interface, a union or a @oneOf input. Teach `graphql/document` its rules.",
+                "{} is a union or a @oneOf input, nests an interface, or is one with an object in \
+                 it. Teach `graphql/document` its rules and its bounds.",
                 ty.name()
             ))),
             None => Ok(Self(env.clone())),
@@ -41,6 +39,18 @@ impl Types {
 
     pub fn registry(&self) -> &Registry {
         &self.0.registry
+    }
+}
+
+/// A selection on an interface is checked and planned once for each of its types. That multiplies,
+/// unless interfaces stand only at the root, and have only leaves.
+fn is_supported(registry: &Registry, ty: &MetaType) -> bool {
+    let fields = ty.fields().into_iter().flat_map(|fields| fields.values());
+    let mut leads_to = fields.filter_map(|field| registry.concrete_type_by_name(&field.ty));
+    match ty {
+        MetaType::Union { .. } | MetaType::InputObject { oneof: true, .. } => false,
+        MetaType::Interface { .. } => !leads_to.any(MetaType::is_composite),
+        _ => ty.name() == registry.query_type || !leads_to.any(MetaType::is_abstract),
     }
 }
 

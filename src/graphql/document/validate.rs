@@ -1,7 +1,7 @@
 //! The specification's rules for selections, over every operation of a document.
 //!
-//! An operation is walked once, with its fragments expanded, which `shape` has bounded. With no
-//! interfaces or unions, a fragment fits only its own type, and fields of one key always merge.
+//! An operation is walked once, with its fragments expanded, which `shape` has bounded. Fields of
+//! one key are walked together, unless they are selected on different types, which `merging` parts.
 
 use std::collections::HashSet;
 
@@ -19,6 +19,7 @@ use async_graphql_value::Value as Literal;
 use super::{
     arguments::Scope,
     fault::{Fault, MAX_ERRORS, suggestion},
+    merging::{self, Selected},
     parse::Argument,
     plan::root_of,
 };
@@ -45,7 +46,7 @@ struct Enough;
 /// The fields that have one key.
 #[derive(Default)]
 struct Group<'a> {
-    fields: Vec<&'a Positioned<Field>>,
+    fields: Vec<Selected<'a>>,
     /// False if every one is skipped, whatever the variables are.
     may_run: bool,
 }
@@ -95,7 +96,7 @@ impl<'a> Walk<'a, '_> {
         if node.ty == OperationType::Subscription {
             self.note(single_root(&groups))?;
         }
-        self.groups(&groups, root)?;
+        self.groups(&groups, false)?;
         // A fault can hide a variable's use.
         if self.faults.len() == earlier {
             self.scope.unused().into_iter().try_for_each(|fault| self.report(fault))?;
@@ -106,7 +107,7 @@ impl<'a> Walk<'a, '_> {
     fn collect(
         &mut self,
         set: &'a SelectionSet,
-        parent: &MetaType,
+        parent: &'a MetaType,
         may_run: bool,
         groups: &mut Groups<'a>,
     ) -> Result<(), Enough> {
@@ -117,7 +118,7 @@ impl<'a> Walk<'a, '_> {
                 Selection::Field(field) => {
                     self.directives(directives, Location::FIELD)?;
                     let group = groups.entry(field.node.response_key().node.as_str()).or_default();
-                    group.fields.push(field);
+                    group.fields.push(Selected { field, parent });
                     group.may_run |= may_run;
                     continue;
                 }
@@ -133,41 +134,50 @@ impl<'a> Walk<'a, '_> {
                     (Some(&fragment.type_condition), &fragment.selection_set.node)
                 }
             };
-            match condition.filter(|it| it.node.on.node != parent.name()) {
-                Some(other) => self.report(misplaced(self.registry, &other.node, parent))?,
-                None => self.collect(inner, parent, may_run, groups)?,
+            let narrowed =
+                condition.map_or(Ok(parent), |it| narrow(self.registry, &it.node, parent));
+            if let Some(ty) = self.note(narrowed)? {
+                self.collect(inner, ty, may_run, groups)?;
             }
         }
         Ok(())
     }
 
-    fn groups(&mut self, groups: &Groups<'a>, parent: &'a MetaType) -> Result<(), Enough> {
+    /// `is_shaped` says that the shapes have been compared from further up.
+    fn groups(&mut self, groups: &Groups<'a>, is_shaped: bool) -> Result<(), Enough> {
         for (key, Group { fields, .. }) in groups {
-            let first = fields[0];
-            if let Some(other) = fields[1..].iter().find(|it| !is_same_call(&first.node, &it.node))
-            {
-                let message =
-                    format!("`{key}` names different fields or arguments. Give each an alias.");
-                self.report(Fault::invalid(other.pos, message))?;
+            if merging::have_one_parent(fields) {
+                self.together(key, fields, is_shaped)?;
                 continue;
             }
-            let (mut below, mut object) = (Groups::default(), None);
-            for &field in fields {
-                let checked = self.field(field, parent);
-                let Some(checked) = self.note(checked)? else { break };
-                if let Some(ty) = checked {
-                    self.collect(&field.node.selection_set.node, ty, true, &mut below)?;
-                    object = Some(ty);
-                }
+            if !is_shaped {
+                self.note(merging::same_shape(self.document, self.registry, key, fields))?;
             }
-            if let Some(ty) = object {
-                self.groups(&below, ty)?;
-            }
+            merging::by_object(fields).iter().try_for_each(|set| self.together(key, set, true))?;
         }
         Ok(())
     }
 
-    /// The field's type, if that is an object.
+    /// Fields that can all apply to one object.
+    fn together(&mut self, key: &str, all: &[Selected<'a>], is_shaped: bool) -> Result<(), Enough> {
+        let first = &all[0].field.node;
+        if let Some(other) = all[1..].iter().find(|it| !is_same_call(first, &it.field.node)) {
+            let message =
+                format!("`{key}` names different fields or arguments. Give each an alias.");
+            return self.report(Fault::invalid(other.field.pos, message));
+        }
+        let mut below = Groups::default();
+        for &Selected { field, parent } in all {
+            let checked = self.field(field, parent);
+            let Some(checked) = self.note(checked)? else { break };
+            if let Some(ty) = checked {
+                self.collect(&field.node.selection_set.node, ty, true, &mut below)?;
+            }
+        }
+        self.groups(&below, is_shaped)
+    }
+
+    /// The field's type, if that takes a selection.
     fn field(
         &mut self,
         Positioned { pos, node: field }: &Positioned<Field>,
@@ -182,7 +192,12 @@ impl<'a> Walk<'a, '_> {
             };
         }
         let Some(meta) = parent.field_by_name(name) else {
-            let hint = suggestion(name, parent.fields().into_iter().flat_map(IndexMap::keys));
+            let mut types = parent.possible_types().into_iter().flatten();
+            let has_it = |ty: &&String| self.registry.types[*ty].field_by_name(name).is_some();
+            let hint = match types.find(has_it) {
+                Some(ty) => format!(" Select it inside `... on {ty}`."),
+                None => suggestion(name, parent.fields().into_iter().flat_map(IndexMap::keys)),
+            };
             return invalid(format!(
                 "Unknown field \"{name}\" on type \"{}\".{hint}",
                 parent.name()
@@ -205,19 +220,25 @@ fn always_skips(directive: &Directive) -> bool {
 }
 
 fn single_root(groups: &Groups<'_>) -> Result<(), Fault> {
-    let mut roots = groups.values().filter(|group| group.may_run).map(|group| group.fields[0]);
+    let mut roots = groups.values().filter(|group| group.may_run).map(|it| it.fields[0].field);
     let introspection = roots.next().filter(|field| field.node.name.node.starts_with("__"));
     let message = "A subscription must select exactly one field, and not for introspection.";
     introspection.or(roots.next()).map_or(Ok(()), |field| Err(Fault::invalid(field.pos, message)))
 }
 
-fn misplaced(registry: &Registry, condition: &TypeCondition, parent: &MetaType) -> Fault {
+/// The type of a fragment, if some object can have both that and `parent`.
+fn narrow<'a>(
+    registry: &'a Registry,
+    condition: &TypeCondition,
+    parent: &MetaType,
+) -> Result<&'a MetaType, Fault> {
     let Positioned { pos, node: name } = &condition.on;
-    let message = match registry.types.contains_key(name.as_str()) {
-        true => format!("A fragment on \"{name}\" cannot be used in a {}.", parent.name()),
-        false => format!("Unknown type \"{name}\".{}", suggestion(name, registry.types.keys())),
+    let message = match registry.types.get(name.as_str()) {
+        Some(ty) if ty.type_overlap(parent) => return Ok(ty),
+        Some(_) => format!("A fragment on \"{name}\" cannot be used in a {}.", parent.name()),
+        None => format!("Unknown type \"{name}\".{}", suggestion(name, registry.types.keys())),
     };
-    Fault::invalid(*pos, message)
+    Err(Fault::invalid(*pos, message))
 }
 
 fn is_same_call(a: &Field, b: &Field) -> bool {

@@ -19,11 +19,14 @@ use crate::{
     model::{self, Credential},
     ops::{
         Staged,
-        recovery::{self, Ownership, PasswordChange},
+        recovery::{self, PasswordChange},
         sessions::{self, SignIn, Tokens},
         users::Registration,
     },
-    policy::Fact::{NeedsAccount, Reveals},
+    policy::{
+        Fact::{self, NeedsAccount, Reveals},
+        Occasion,
+    },
     secret,
 };
 
@@ -46,7 +49,7 @@ pub struct AuthPayload {
 
 impl AuthPayload {
     /// The rest of the request, this payload included, is served to the user who signed in.
-    async fn adopt(request: &RequestContext, tokens: Tokens) -> Result<One<Self>> {
+    pub(super) async fn adopt(request: &RequestContext, tokens: Tokens) -> Result<One<Self>> {
         let user = request.switch_to(tokens.credential.clone()).await?.account()?.clone();
         Ok(One(Self { tokens, user }))
     }
@@ -75,6 +78,12 @@ impl AuthPayload {
     fn user(&self) -> One<User> {
         User::alone(self.user.clone())
     }
+}
+
+/// The facts of a mutation that spends a mailed token, and so verifies the address too.
+pub(super) fn verifying() -> [Fact; 2] {
+    let older = "Mutation.requestEmailVerification Mutation.verifyEmail";
+    [Reveals("User.verified".into()), Fact::AlsoTakesFor(Occasion::Verifying, older.into())]
 }
 
 #[derive(Default)]
@@ -218,13 +227,7 @@ impl AccountMutations {
         password: Option<String>,
     ) -> Result<bool> {
         let request = RequestContext::of(ctx);
-        let ownership = match &password {
-            Some(password) => {
-                let (caller, allowance) = (request.viewer().id(), request.throttled()?);
-                Some(Ownership { caller, password, allowance })
-            }
-            None => None,
-        };
+        let ownership = password.as_deref().map(|it| request.ownership(it)).transpose()?;
         recovery::verify_email(&request.services, action(ctx), &token, ownership).await?;
         request.refresh().await.map(|_| true)
     }
@@ -239,9 +242,9 @@ impl AccountMutations {
             .map(|()| true)
     }
 
-    /// Sets a new password, and ends every session of that user.
+    /// Sets a new password, verifies the address, and ends every session of that user.
     #[roles(S_EVERYONE)]
-    #[graphql(directive = Declare::apply(&[]))]
+    #[graphql(directive = Declare::apply(&verifying()))]
     async fn reset_password(
         &self,
         ctx: &Context<'_>,

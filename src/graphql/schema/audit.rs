@@ -45,12 +45,12 @@ impl AuditEntry {
         self.0.allowed
     }
 
-    /// Who did it. Null for a command.
+    /// The user or the service key that did it. Null for a command.
     fn actor_id(&self) -> Option<Id> {
         self.0.actor.map(Id)
     }
 
-    /// The user that it was done to.
+    /// The user that it was done to. It is a service key if `fields` has `serviceKey`.
     fn target_user_id(&self) -> Option<Id> {
         self.0.user.map(Id)
     }

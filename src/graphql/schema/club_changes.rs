@@ -3,10 +3,7 @@
 use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
 use clubgate_guard::{Permit, S_CREATOR, S_USER, can, guarded};
 
-use super::{
-    clubs::{ClubVisibility, JoinPolicy},
-    objects::Club,
-};
+use super::{clubs::ClubVisibility, objects::Club};
 use crate::{
     error::Result,
     graphql::{
@@ -14,7 +11,7 @@ use crate::{
         resolve::{CustomInput, Id, One, custom_patch, patch},
         stage,
     },
-    model,
+    model::{self, JoinPolicy},
     ops::{
         Staged,
         clubs::{self, ClubPatch},
@@ -87,7 +84,7 @@ impl ClubMutations {
             name: Some(Some(input.name)),
             description: input.description.map(Some),
             is_private: input.visibility.map(|it| Some(it == ClubVisibility::Private)),
-            is_open: input.join_policy.map(|it| Some(it == JoinPolicy::Open)),
+            join_policy: input.join_policy.map(Some),
             contact_email: input.contact_email.map(Some),
             billing_email: input.billing_email.map(Some),
             founder_notes: input.founder_notes.map(Some),
@@ -109,7 +106,7 @@ impl ClubMutations {
             name: patch(input.name),
             description: patch(input.description),
             is_private: patch(input.visibility.map_value(|it| it == ClubVisibility::Private)),
-            is_open: patch(input.join_policy.map_value(|it| it == JoinPolicy::Open)),
+            join_policy: patch(input.join_policy),
             contact_email: patch(input.contact_email),
             billing_email: patch(input.billing_email),
             founder_notes: patch(input.founder_notes),
@@ -117,7 +114,7 @@ impl ClubMutations {
         clubs::update(permit, given, custom_patch(input.custom)?).await.map(Club::alone)
     }
 
-    /// Deletes a club with its members and invitations, and returns the id.
+    /// Deletes a club with its members, invitations, requests and bans, and returns the id.
     #[roles(CLUB_ADMIN | MODERATOR, on = stage::club(ctx, "id", &id).await?)]
     #[graphql(directive = Declare::apply(&[]))]
     async fn delete_club(

@@ -6,7 +6,10 @@ use clubgate_guard::{Permit, S_CREATOR, S_USER, S_VERIFIED, can, guarded};
 use super::{
     field_access::FieldAccess,
     filters::{ClubMemberOrder, ClubMemberWhere, ClubWhere, RosterArguments, time_test},
-    objects::{Club, ClubConnection, ClubMember, ClubMemberConnection, InvitationConnection, User},
+    objects::{
+        Club, ClubBanConnection, ClubConnection, ClubMember, ClubMemberConnection,
+        InvitationConnection, JoinRequest, JoinRequestConnection, User,
+    },
 };
 use crate::{
     clock::Time,
@@ -16,10 +19,10 @@ use crate::{
         declare::Declare,
         resolve::{Batched, CustomFields, Id, One, PageArguments, own_tests},
     },
-    model::{self, Owner, Ties},
+    model::{self, JoinPolicy, Owner, Ties},
     policy::{
         Fact::AlsoTakes,
-        roles::{ADMIN, CLUB_MEMBER, MANAGE_FINANCES, MANAGE_MEMBERS, MODERATOR},
+        roles::{ADMIN, CLUB_MEMBER, MANAGE_FINANCES, MANAGE_MEMBERS, MODERATE_MEMBERS, MODERATOR},
     },
     store::ClubFilter,
     text,
@@ -32,15 +35,6 @@ pub enum ClubVisibility {
     Public,
     /// Its members and app moderators. To anyone else it is the same as a missing club.
     Private,
-}
-
-/// How people get into a club.
-#[derive(Clone, Copy, PartialEq, Eq, Enum)]
-pub enum JoinPolicy {
-    /// Anyone who can see the club may call `joinClub`.
-    Open,
-    /// Members are added or invited.
-    InviteOnly,
 }
 
 /// A club. `S_CREATOR` is its founder, and `club:` roles are the caller's in it.
@@ -69,7 +63,7 @@ impl Club {
 
     /// How people get in.
     fn join_policy(&self) -> JoinPolicy {
-        if self.0.is_open { JoinPolicy::Open } else { JoinPolicy::InviteOnly }
+        self.0.join_policy
     }
 
     /// When the club was founded.
@@ -216,6 +210,37 @@ impl Club {
             Ok(request.listings(read.invitations(&clubs, &request.paging).await?))
         };
         Ok(self.0.related(ctx, self.0.id, load).await?.map(InvitationConnection).map(One))
+    }
+
+    /// The caller's own request to join, while it waits.
+    async fn viewer_join_request(&self, ctx: &Context<'_>) -> Result<Option<One<JoinRequest>>> {
+        self.own_request(ctx).await
+    }
+
+    /// The requests to join that wait for a decision, oldest first.
+    #[restricted(can(MANAGE_MEMBERS) | MODERATOR)]
+    async fn join_requests(
+        &self,
+        ctx: &Context<'_>,
+        first: Option<i32>,
+        after: Option<String>,
+        last: Option<i32>,
+        before: Option<String>,
+    ) -> Result<Option<One<JoinRequestConnection>>> {
+        self.page_of_requests(ctx, PageArguments { first, after, last, before }).await
+    }
+
+    /// The bans in force, oldest first.
+    #[restricted(can(MANAGE_MEMBERS) | can(MODERATE_MEMBERS) | MODERATOR)]
+    async fn bans(
+        &self,
+        ctx: &Context<'_>,
+        first: Option<i32>,
+        after: Option<String>,
+        last: Option<i32>,
+        before: Option<String>,
+    ) -> Result<Option<One<ClubBanConnection>>> {
+        self.page_of_bans(ctx, PageArguments { first, after, last, before }).await
     }
 }
 

@@ -66,14 +66,14 @@ impl Subscription {
     ) -> Result<BoxStream<'static, Result<One<ClubEvent>>>> {
         let request = RequestContext::of(ctx).clone();
         let subscriber = Subscriber::start(
-            request.services.clone(),
+            &request.feed,
             request.authenticator.clone(),
             request.client.credential.clone(),
             request.viewer(),
             club.0.id,
-            request.limits.max_event_backlog,
+            &request.limits,
         );
-        let subscriber = subscriber.await?;
+        let subscriber = Box::pin(subscriber).await?;
         if let Some(starting) = ctx.data_opt::<CancellationToken>() {
             starting.cancel();
         }

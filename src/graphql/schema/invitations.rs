@@ -19,10 +19,18 @@ use crate::{
         invitations::{self, Pending, Presented},
     },
     policy::{
-        Fact::NeedsAccount,
+        Fact::{Admits, NeedsAccount},
         roles::{CLUB_ADMIN, MANAGE_MEMBERS, MODERATOR},
     },
 };
+
+/// The club roles that an invitation gives.
+pub(super) fn with_base_role(stored: &[String]) -> Names {
+    let mut roles: Vec<_> = stored.iter().map(String::as_str).collect();
+    roles.push(Scope::Club.base_role());
+    roles.sort_unstable();
+    Names::of(&roles)
+}
 
 /// A pending invitation to a club. `S_CREATOR` is the inviter.
 #[guarded(S_USER, on = self.0.ties)]
@@ -35,10 +43,7 @@ impl Invitation {
 
     /// The club roles that accepting gives, sorted, MEMBER included.
     fn roles(&self) -> Names {
-        let mut roles: Vec<_> = self.0.roles.iter().map(String::as_str).collect();
-        roles.push(Scope::Club.base_role());
-        roles.sort_unstable();
-        Names::of(&roles)
+        with_base_role(&self.0.roles)
     }
 
     /// When the token stops working.
@@ -97,7 +102,7 @@ impl InvitationMutations {
 
     /// Makes the caller a member. For one who already is, it adds the roles and lowers none.
     #[roles(on = stage::invitation_token(ctx, &token).await?)]
-    #[graphql(directive = Declare::apply(&[NeedsAccount]))]
+    #[graphql(directive = Declare::apply(&[NeedsAccount, Admits]))]
     async fn accept_invitation(
         &self,
         ctx: &Context<'_>,

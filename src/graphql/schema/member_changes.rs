@@ -12,13 +12,14 @@ use crate::{
         resolve::{CustomInput, One, custom_patch, patch},
         stage,
     },
-    model::{Club, Member},
+    model::{Club, JoinPolicy, Member},
     ops::{
         self, ClubAndUser, Membership, Staged, club_roles,
         members::{self, MemberPatch},
     },
     policy::{
-        Fact::{NeedsAccount, NeedsOpenClub, NeedsRank},
+        Fact::{self, Admits, AlsoTakesFor, NeedsAccount, NeedsJoinPolicy, NeedsRank},
+        Occasion,
         roles::{
             CLUB_ADMIN, CLUB_MEMBER, MANAGE_FINANCES, MANAGE_MEMBERS, MODERATE_MEMBERS, MODERATOR,
         },
@@ -42,6 +43,17 @@ pub struct UpdateClubMemberInput {
     custom: MaybeUndefined<CustomInput<Member>>,
 }
 
+/// The facts of a mutation by which the caller comes in, and can give a contact address.
+pub(super) fn way_in(policy: JoinPolicy) -> [Fact; 4] {
+    let as_member = "Mutation.updateClubMember UpdateClubMemberInput.contactEmail";
+    [
+        NeedsAccount,
+        NeedsJoinPolicy(policy),
+        Admits,
+        AlsoTakesFor(Occasion::Contact, as_member.into()),
+    ]
+}
+
 #[derive(Default)]
 pub struct MemberMutations;
 
@@ -50,14 +62,16 @@ pub struct MemberMutations;
 impl MemberMutations {
     /// Joins a club whose `joinPolicy` is OPEN. For a member it changes nothing.
     #[roles(on = stage::club(ctx, "clubId", &club_id).await?)]
-    #[graphql(directive = Declare::apply(&[NeedsAccount, NeedsOpenClub]))]
+    #[graphql(directive = Declare::apply(&way_in(JoinPolicy::Open)))]
     async fn join_club(
         &self,
         ctx: &Context<'_>,
         club_id: ID,
+        #[graphql(desc = "The address that the caller chooses to give this club.")]
+        contact_email: Option<String>,
         permit: Permit<Staged<Club>>,
     ) -> Result<One<ClubMember>> {
-        members::join(permit).await.map(ClubMember::alone)
+        members::join(permit, contact_email.as_deref()).await.map(ClubMember::alone)
     }
 
     /// Leaves a club. Its last admin cannot.
@@ -74,7 +88,7 @@ impl MemberMutations {
 
     /// Adds a user to a club.
     #[roles(can(MANAGE_MEMBERS) | MODERATOR, on = stage::club_and_user(ctx, &club_id, &user_id).await?)]
-    #[graphql(directive = Declare::apply(&[]))]
+    #[graphql(directive = Declare::apply(&[Admits]))]
     async fn add_club_member(
         &self,
         ctx: &Context<'_>,

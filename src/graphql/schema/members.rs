@@ -45,7 +45,7 @@ impl ClubMember {
     }
 
     /// The user.
-    #[graphql(directive = Declare::apply(&[Reads(Parts::USER)]))]
+    #[graphql(directive = Declare::apply(&[Reads(Parts::USER_NAME)]))]
     async fn user(&self, ctx: &Context<'_>) -> Result<One<User>> {
         let users = || self.0.siblings().filter_map(|member| member.user.clone());
         let gather = || async { Ok(Batched::by(users(), |user: &model::User| user.id)) };

@@ -42,7 +42,7 @@ impl Club {
                     Err(refusal) => drop(all.insert(club.id, Err(refusal))),
                 }
             }
-            let parts = ClubMember::parts_for(ctx, read.policy);
+            let parts = ClubMember::parts_for(ctx, &read);
             let pages = read.rosters(&clubs, &filter, &request.paging, parts).await?;
             all.extend(request.listings(pages).into_iter().map(|(club, page)| (club, Ok(page))));
             Ok(all)

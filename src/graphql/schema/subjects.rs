@@ -8,13 +8,15 @@ use super::{
     clubs::ClubAbilities,
     events::ClubEvent,
     invitations::InvitationPayload,
-    objects::{Club, ClubMember, Invitation, User},
+    objects::{Club, ClubBan, ClubMember, Invitation, JoinRequest, User},
 };
 use crate::{
     model,
     ops::{
         ClubAndUser, Membership, Staged,
         invitations::{Pending, Presented},
+        invitees::Received,
+        proof::KnownPassword,
         recovery::PasswordChange,
         users::Registration,
     },
@@ -35,11 +37,14 @@ pub fn subject_of(name: &str) -> Option<Subject> {
         (type_name::<ClubMember>(), Subject::Member),
         (type_name::<Invitation>(), Subject::Invitation),
         (type_name::<InvitationPayload>(), Subject::Invitation),
+        (type_name::<JoinRequest>(), Subject::ClubAndUser),
+        (type_name::<ClubBan>(), Subject::ClubAndUser),
         (type_name::<Permit<Option<User>>>(), Subject::User),
         (type_name::<Permit<Club>>(), Subject::Club),
         (type_name::<Permit<Option<Club>>>(), Subject::OptionalClub),
         (staged::<()>(), Subject::Nothing),
         (staged::<Registration>(), Subject::Nothing),
+        (staged::<KnownPassword>(), Subject::Nothing),
         (staged::<PasswordChange>(), Subject::Nothing),
         (staged::<Option<model::User>>(), Subject::User),
         (staged::<model::Club>(), Subject::Club),
@@ -47,6 +52,7 @@ pub fn subject_of(name: &str) -> Option<Subject> {
         (staged::<ClubAndUser>(), Subject::ClubAndUser),
         (staged::<Membership>(), Subject::Member),
         (staged::<Pending>(), Subject::Invitation),
+        (staged::<Received>(), Subject::Invitation),
     ];
     known.into_iter().find(|(known, _)| *known == name).map(|(_, subject)| subject)
 }

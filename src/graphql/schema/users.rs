@@ -1,12 +1,15 @@
 //! Reading users.
 
 use async_graphql::{Context, ID, Object};
-use clubgate_guard::{Permit, RoleSet, S_CREATOR, S_SELF, S_USER, guarded};
+use clubgate_guard::{Permit, RoleSet, S_CREATOR, S_SELF, S_USER, S_VERIFIED, guarded};
 
 use super::{
     field_access::FieldAccess,
     filters::{UserWhere, time_test},
-    objects::{ClubMember, ClubMemberConnection, User, UserConnection},
+    objects::{
+        ClubMember, ClubMemberConnection, ReceivedInvitationConnection, User, UserConnection,
+    },
+    own_account::Session,
     roles::RoleGrant,
 };
 use crate::{
@@ -39,13 +42,13 @@ impl User {
 #[Object]
 impl User {
     /// The user's id.
-    #[graphql(directive = Declare::apply(&[Reads(Parts::USER)]))]
+    #[graphql(directive = Declare::apply(&[Reads(Parts::USER_NAME)]))]
     fn id(&self) -> Id {
         Id(self.0.id)
     }
 
     /// The name that others see.
-    #[graphql(directive = Declare::apply(&[Reads(Parts::USER)]))]
+    #[graphql(directive = Declare::apply(&[Reads(Parts::USER_NAME)]))]
     fn display_name(&self) -> &str {
         &self.0.display_name
     }
@@ -109,6 +112,13 @@ impl User {
         Some(RoleGrant::list(&self.0.grants))
     }
 
+    /// The sign-ins that have not ended, newest first. Of more than 100, those that last longest.
+    #[restricted(S_SELF)]
+    #[graphql(directive = Declare::apply(&[Reads(Parts::USER)]))]
+    async fn sessions(&self, ctx: &Context<'_>) -> Result<Option<Many<Session>>> {
+        self.live_sessions(ctx).await.map(Some)
+    }
+
     /// The fields that the policy file declares.
     #[graphql(directive = Declare::apply(&[Reads(Parts::USER_CUSTOM)]))]
     fn custom(&self) -> Result<One<CustomFields<model::User>>> {
@@ -116,14 +126,28 @@ impl User {
     }
 
     /// Which of these fields the caller may not read, and which they may change.
-    #[graphql(directive = Declare::apply(&[Reads(Parts::USER)]))]
+    #[graphql(directive = Declare::apply(&[Reads(Parts::USER_NAME)]))]
     fn viewer_access(&self) -> One<FieldAccess> {
         One(FieldAccess(Owner::User, self.0.ties))
     }
 
+    /// The pending invitations to the user's address once it is verified, oldest first.
+    #[restricted(S_SELF & S_VERIFIED)]
+    #[graphql(directive = Declare::apply(&[Reads(Parts::USER)]))]
+    async fn invitations(
+        &self,
+        ctx: &Context<'_>,
+        first: Option<i32>,
+        after: Option<String>,
+        last: Option<i32>,
+        before: Option<String>,
+    ) -> Result<Option<One<ReceivedInvitationConnection>>> {
+        self.inbox(ctx, PageArguments { first, after, last, before }).await
+    }
+
     /// The user's memberships, oldest first, in the clubs that the caller can see.
     #[restricted(S_SELF | MODERATOR)]
-    #[graphql(directive = Declare::apply(&[Reads(Parts::USER)]))]
+    #[graphql(directive = Declare::apply(&[Reads(Parts::USER_NAME)]))]
     async fn memberships(
         &self,
         ctx: &Context<'_>,
@@ -139,7 +163,7 @@ impl User {
             let users =
                 self.0.sibling_ids(|it| read.allows("User.memberships", &it.ties).then_some(it.id));
             Ok(request.listings(
-                read.memberships(&users, &request.paging, ClubMember::parts_for(ctx, read.policy))
+                read.memberships(&users, &request.paging, ClubMember::parts_for(ctx, &read))
                     .await?,
             ))
         };
@@ -153,7 +177,7 @@ pub struct UserQueries;
 #[guarded(S_USER)]
 #[Object]
 impl UserQueries {
-    /// The caller.
+    /// The caller. Null for a service key.
     fn me(&self, ctx: &Context<'_>) -> Option<One<User>> {
         reader(ctx).viewer.user.clone().map(User::alone)
     }

@@ -4,7 +4,8 @@
 use super::page::{Page, Rendered};
 use crate::model::MailPurpose;
 
-pub fn page(purpose: MailPurpose) -> Rendered {
+/// None for a mail that has no link.
+pub fn page(purpose: MailPurpose) -> Option<Rendered> {
     let (title, form) = match purpose {
         MailPurpose::Verification => {
             ("Verify your email", include_str!("browser/verify-email.html"))
@@ -15,6 +16,12 @@ pub fn page(purpose: MailPurpose) -> Rendered {
         MailPurpose::Invitation => {
             ("You are invited", include_str!("browser/accept-invitation.html"))
         }
+        MailPurpose::EmailChange => {
+            ("Confirm your new email", include_str!("browser/confirm-email.html"))
+        }
+        MailPurpose::EmailChangeNotice | MailPurpose::Approval | MailPurpose::Refusal => {
+            return None;
+        }
     };
     let body = format!(
         "<main>\n<h1>{title}</h1>\n<form id=\"{}\" method=\"post\">\n{form}</form>\n\
@@ -24,5 +31,5 @@ pub fn page(purpose: MailPurpose) -> Rendered {
         purpose.name()
     );
     let (style, script) = (include_str!("browser/links.css"), include_str!("browser/links.js"));
-    Page { title, style, body: &body, script: Some(script), ..Page::default() }.render()
+    Some(Page { title, style, body: &body, script: Some(script), ..Page::default() }.render())
 }

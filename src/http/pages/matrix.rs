@@ -9,12 +9,12 @@ const TITLE: &str = "Access matrix";
 
 pub fn page(policy: &Policy) -> Rendered {
     let Matrix { callers, rows } = Matrix::of(policy);
-    let replaced = match rows.iter().filter(|row| row.field.is_replaced()).count() {
+    let replaced = match rows.iter().filter(|row| row.usage.is_replaced()).count() {
         0 => "all with their built-in rules".to_owned(),
         count => format!("{count} with a rule <mark>replaced</mark> by the policy file"),
     };
     let heading = |name: &String| format!("<th scope=\"col\"><span>{}</span></th>", escape(name));
-    let sections = rows.chunk_by(|a, b| a.field.kind() == b.field.kind());
+    let sections = rows.chunk_by(|a, b| a.usage.field.kind() == b.usage.field.kind());
     let body = format!(
         "{}<main>\n<h1>Who may do what</h1>\n<p class=\"summary\">{} fields, {replaced}.</p>\n\
          <p>{}</p>\n<table>\n<thead><tr><th scope=\"col\">Field</th><th scope=\"col\">Rule</th>{}\
@@ -31,7 +31,7 @@ pub fn page(policy: &Policy) -> Rendered {
 
 fn section(rows: &[Row]) -> String {
     let Some(first) = rows.first() else { return String::new() };
-    let (name, denial) = match first.field.kind() {
+    let (name, denial) = match first.usage.field.kind() {
         FieldKind::Operation => ("Operations", "A caller with no tick gets an error."),
         FieldKind::Output => {
             ("Reading", "A caller with no tick reads null, or gets an error if it is non-null.")
@@ -49,17 +49,18 @@ fn section(rows: &[Row]) -> String {
 }
 
 fn line(row: &Row) -> String {
-    let coordinate = escape(row.field.coordinate());
+    let coordinate = escape(&row.usage.name());
+    let anchor = coordinate.replace(' ', "-");
     let (owner, name) = coordinate.split_once('.').unwrap_or(("", &coordinate));
     let cell = |&allowed: &bool| match allowed {
         true => "<td class=\"yes\" aria-label=\"yes\">✓</td>",
         false => "<td class=\"no\" aria-label=\"no\">·</td>",
     };
     format!(
-        "<tr id=\"{coordinate}\"><th scope=\"row\"><span>{owner}.</span>{name}</th>\
+        "<tr id=\"{anchor}\"><th scope=\"row\"><span>{owner}.</span>{name}</th>\
          <td><code>{}</code>{}</td>{}</tr>\n",
         escape(&row.rule()),
-        if row.field.is_replaced() { " <mark>replaced</mark>" } else { "" },
+        if row.usage.is_replaced() { " <mark>replaced</mark>" } else { "" },
         row.allowed.iter().map(cell).collect::<String>(),
     )
 }

@@ -19,12 +19,13 @@ use crate::{
     settings::ServerSettings,
 };
 
-const EXAMPLES: [&str; 5] = [
+const EXAMPLES: [&str; 6] = [
     include_str!("examples/roster.graphql"),
     include_str!("examples/create-club.graphql"),
     include_str!("examples/assign-role.graphql"),
     include_str!("examples/explain.graphql"),
     include_str!("examples/subscribe.graphql"),
+    include_str!("examples/join-requests.graphql"),
 ];
 
 const OWN_FIELDS: &str = include_str!("examples/own-fields.graphql");

@@ -27,7 +27,9 @@ impl Pages {
     ) -> Router {
         let mut routes = Router::new();
         for purpose in MailPurpose::ALL {
-            routes = routes.route(&format!("/{}", purpose.name()), get(links::page(purpose)));
+            if let Some(page) = links::page(purpose) {
+                routes = routes.route(&format!("/{}", purpose.name()), get(page));
+            }
         }
         let Some(assets) = self.0 else { return routes };
         routes

@@ -37,7 +37,8 @@ pub struct Operations {
 /// Dropping it ends a subscription. A query or a mutation runs on, unheard.
 struct Operation {
     id: String,
-    events: mpsc::Receiver<Reply>,
+    /// Boxed, because a channel keeps room for many.
+    events: mpsc::Receiver<Box<Reply>>,
     task: JoinHandle<(Option<Reply>, OwnedSemaphorePermit)>,
 }
 
@@ -107,7 +108,7 @@ impl Operation {
     fn poll(&mut self, cx: &mut Context<'_>) -> Poll<Progress> {
         let id = &self.id;
         if let Some(event) = ready!(self.events.poll_recv(cx)) {
-            return Poll::Ready(Progress::Event(messages::next(id, event)));
+            return Poll::Ready(Progress::Event(messages::next(id, *event)));
         }
         let outcome = ready!(self.task.poll_unpin(cx))
             .map_or_else(|panic| Some(Error::internal(panic).into()), |(reply, _slot)| reply);
@@ -127,7 +128,7 @@ async fn run(
     engine: &Engine,
     call: Call,
     client: &Client,
-    events: mpsc::Sender<Reply>,
+    events: mpsc::Sender<Box<Reply>>,
     starting: CancellationToken,
 ) -> Option<Reply> {
     let (id, turn) = (RequestId::next(), starting.clone().drop_guard());
@@ -140,7 +141,7 @@ async fn run(
         }
         Ok(plan) => {
             drop(turn);
-            engine.execute(plan, client).await
+            Box::pin(engine.execute(plan, client)).await
         }
     };
     let reply = reply.settle(&engine.metrics, id);

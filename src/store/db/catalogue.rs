@@ -9,6 +9,10 @@ pub type Fault = Box<dyn std::error::Error + Send + Sync>;
 /// The table of applied migrations. Every app that uses sea-orm has one of this name.
 pub const LEDGER: &str = "seaql_migrations";
 
+/// SQLite keeps the indexes for searching users in tables.
+const IS_SEARCH_INDEX: &str = "lower(name) = 'user_numbers' \
+    OR lower(name) GLOB 'user_name_trigrams*' OR lower(name) GLOB 'user_email_trigrams*'";
+
 /// Every table of ours, as a list of SQL literals. The tests compare it with what migrations make.
 fn names() -> String {
     let names = [
@@ -16,13 +20,16 @@ fn names() -> String {
         entity::app_grant::Entity.table_name(),
         entity::audit_entry::Entity.table_name(),
         entity::club::Entity.table_name(),
+        entity::club_ban::Entity.table_name(),
         entity::club_grant::Entity.table_name(),
         entity::identity::Entity.table_name(),
         entity::invitation::Entity.table_name(),
+        entity::join_request::Entity.table_name(),
         entity::mail_token::Entity.table_name(),
         entity::member::Entity.table_name(),
         entity::outbox::Entity.table_name(),
         entity::refresh_token::Entity.table_name(),
+        entity::service_key::Entity.table_name(),
         entity::session::Entity.table_name(),
         entity::setting::Entity.table_name(),
         entity::user::Entity.table_name(),
@@ -62,7 +69,8 @@ pub async fn is_current(connection: &impl ConnectionTrait) -> Result<bool, Fault
             format!("SELECT relname::text FROM pg_class WHERE {}", has_our_name())
         }
         _ => format!(
-            "SELECT lower(name) FROM sqlite_master WHERE type <> 'trigger' AND lower(name) IN ({})",
+            "SELECT lower(name) FROM sqlite_master WHERE type <> 'trigger' \
+             AND (lower(name) IN ({}) OR {IS_SEARCH_INDEX})",
             names()
         ),
     };

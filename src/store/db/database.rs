@@ -13,7 +13,7 @@ use super::{
     address::Address,
     coalesce::Coalescer,
     connection::Shared,
-    lock::Lock,
+    lock::{self, Lock},
     migrate,
     pool::Pool,
     postgres::Schema,
@@ -123,6 +123,14 @@ impl Db {
 
     pub async fn begin(&self, lock: Lock) -> Result<Tx> {
         Tx::begin(&self.pool, &self.writers, lock).await
+    }
+
+    /// The transactions, on any server, whose audit entries may commit after later ones have. SQLite
+    /// has none.
+    pub async fn open_changes(&self) -> Result<Vec<String>> {
+        let Writers::Postgres { lock_space, .. } = self.writers else { return Ok(Vec::new()) };
+        let rows = self.pool.fetch(Sql::command(self.backend, lock::holders(lock_space))).await?;
+        rows.iter().map(|row| row.get(0)).collect()
     }
 
     /// How long a statement may take, the wait for a connection included.

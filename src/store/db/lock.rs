@@ -10,6 +10,15 @@ pub fn for_migration(space: u32) -> String {
     format!("SELECT pg_advisory_xact_lock({CLUB}, {})", space + 1)
 }
 
+/// Names each transaction that holds a [`Lock`] on PostgreSQL. No name is used twice.
+pub fn holders(space: u32) -> String {
+    format!(
+        "SELECT virtualtransaction FROM pg_locks WHERE locktype = 'advisory' AND granted \
+         AND classid = {CLUB} AND objid = {space} AND objsubid = 2 \
+         AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"
+    )
+}
+
 /// What no other transaction may change meanwhile. SQLite has one writer, so it locks everything.
 ///
 /// A transaction takes its locks first and in one order, so none can deadlock.

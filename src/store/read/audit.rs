@@ -19,7 +19,7 @@ use super::{
 use crate::{
     clock::Time,
     error::Result,
-    model::{AuditEntry, Revealed, Ties},
+    model::{AuditEntry, Revealed, ServiceKey, Ties},
     policy::Subject,
     store::{
         db::{
@@ -52,6 +52,7 @@ projection! {
 
 computed! { struct ShownRoles(String); }
 computed! { struct ShowsVerified(bool); }
+computed! { struct ShowsAction(bool); }
 
 impl Reader<'_> {
     /// Newest first.
@@ -67,12 +68,20 @@ impl Reader<'_> {
             id: Column::Id.into_expr(),
             descending: true,
         };
+        let older = self.policy.declarations.older_actions();
         let select = |select: &mut SelectStatement| {
+            let is_plain = Column::Action.is_not_in(older.keys().copied());
+            select
+                .expr(ShowsAction::of(is_plain.or(self.tells_nothing_hidden()).is(constant(true))));
             select.exprs(EntryRow::columns()).expr(ShownRoles::of(self.shown_roles()));
             select
                 .expr(ShowsVerified::of(self.may_read_of_user("User.verified").is(constant(true))));
         };
-        let read = |(row, ShownRoles(roles), ShowsVerified(shows_verified)): (EntryRow, _, _)| {
+        let read = |(shown, mut row, roles, verified): (ShowsAction, EntryRow, _, _)| {
+            let (ShownRoles(roles), ShowsVerified(shows_verified)) = (roles, verified);
+            if let Some(action) = older.get(row.action.as_str()).filter(|_| !shown.0) {
+                (row.action, row.fields) = ((*action).to_owned(), String::new());
+            }
             // That it was written all but says that it is true.
             let mut fields = names::split(&row.fields);
             fields.retain(|field| shows_verified || field != "verified");
@@ -108,27 +117,36 @@ impl Reader<'_> {
 
     fn visible_entries(&self) -> Expr {
         let (no_club, no_target) = (|| Column::ClubId.is_null(), Column::TargetUserId.is_null());
-        let member =
+        let is_listed =
             self.may_read_of_club("Club.members").and(self.readable("ClubMember.id", &member()));
-        let mut visible = no_club().or(no_target).or(member);
+        let mut visible = no_club().or(no_target).or(is_listed);
         if let Some(listable) = self.listable_clubs() {
             let if_gone = self.policy.sees_private.allows(&self.viewer.actor, &())
                 && self.allows("Club.id", &Ties::default());
             visible =
                 no_club().or(on_row(club::Entity, Relation::Club, listable, if_gone)).and(visible);
         }
-        for (coordinate, actions) in self.policy.declarations.revealing_actions() {
-            let reveals = Column::Allowed.into_expr().and(Column::Action.is_in(actions));
-            let may_read = match self.policy.declarations.subject(coordinate) {
-                Subject::Club => self.may_read_of_club(coordinate),
-                _ => self.may_read_of_user(coordinate),
-            };
-            visible = visible.and(reveals.not().or(may_read));
-        }
+        let has_older = Column::Action.is_in(self.policy.declarations.older_actions().into_keys());
+        visible =
+            visible.and(has_older.and(Column::Event.is_not_null()).or(self.tells_nothing_hidden()));
         // With that field masked, the entry of an update would be one that can mean nothing else.
         let verifies = Column::Fields.eq("verified").and(Column::ActorId.is_not_null());
         visible = visible.and(verifies.not().or(self.may_read_of_user("User.verified")));
         visible.and(Column::Allowed.into_expr().or(self.visible_denials()))
+    }
+
+    /// Whether the viewer may read all that an entry's action reveals.
+    fn tells_nothing_hidden(&self) -> Expr {
+        let harmless = |(coordinate, actions): (&str, Vec<&str>)| {
+            let reveals = Column::Allowed.into_expr().and(Column::Action.is_in(actions));
+            reveals.not().or(match self.policy.declarations.subject(coordinate) {
+                Subject::Club => self.may_read_of_club(coordinate),
+                Subject::ClubAndUser => self.readable(coordinate, &member()),
+                _ => self.may_read_of_user(coordinate),
+            })
+        };
+        let all = self.policy.declarations.revealing_actions();
+        all.into_iter().map(harmless).fold(constant(true), Expr::and)
     }
 
     /// A denial takes the rule of the field that it was due to.
@@ -146,6 +164,9 @@ impl Reader<'_> {
                 Revealed::ActorInClub => in_club(Column::ActorId),
                 Revealed::Target => self.may_read_of_user("User.roles"),
                 Revealed::TargetInClub => in_club(Column::TargetUserId),
+                Revealed::Ban => {
+                    self.may_read_of_club("Club.bans").and(self.readable("ClubBan.id", &member()))
+                }
             })
         };
         let by_roles =
@@ -157,7 +178,10 @@ impl Reader<'_> {
     /// An entry names a role also if it is not in force, so the rule is that of the stored grants.
     fn shown_roles(&self) -> Expr {
         let invitation = self.readable("Invitation.id", &TieColumns { owner: None, ..member() });
-        let is_shown = Expr::case(Column::ClubId.is_null(), self.may_read_of_user("User.grants"))
+        let of_keys = ["Query.serviceKeys", "ServiceKey.roles"];
+        let of_keys = constant(of_keys.iter().all(|at| self.allows(at, &Ties::default())));
+        let is_shown = Expr::case(Column::Fields.eq(ServiceKey::AS_TARGET), of_keys)
+            .case(Column::ClubId.is_null(), self.may_read_of_user("User.grants"))
             .case(
                 Column::TargetUserId.is_null(),
                 self.may_read_of_club("Club.invitations").and(invitation),

@@ -16,7 +16,7 @@ use super::{
 use crate::{
     clock::Time,
     error::Result,
-    model::{Club, Custom, Ties},
+    model::{Club, Custom, Grants, JoinPolicy, Ties},
     store::db::{
         FromRow, Kept, Row,
         dialect::{IndexJoin, constant, contains, wanted_id},
@@ -38,6 +38,7 @@ projection! {
         description: Option<String>,
         is_private: bool,
         is_open: bool,
+        takes_requests: bool,
         contact_email: Option<String>,
         billing_email: Option<String>,
         founder_notes: Option<String>,
@@ -112,25 +113,32 @@ impl Reader<'_> {
     }
 
     fn decode_club(&self, (row, grants): (ClubRow, ViewerGrants)) -> Result<Club> {
-        let viewer_grants = grants.unpack()?;
-        Ok(Club {
+        let club = Club {
             id: row.id,
             name: row.name,
             description: row.description,
             is_private: row.is_private,
-            is_open: row.is_open,
+            join_policy: match (row.is_open, row.takes_requests) {
+                (true, _) => JoinPolicy::Open,
+                (_, true) => JoinPolicy::OnRequest,
+                _ => JoinPolicy::InviteOnly,
+            },
             contact_email: row.contact_email,
             billing_email: row.billing_email,
             founder_notes: row.founder_notes,
             created_by: row.created_by,
             created_at: Time(row.created_at),
             custom: Custom(row.custom),
-            ties: Ties {
-                own: false,
-                created: row.created_by.is_some_and(|id| self.viewer.is(id)),
-                club: self.club_roles(viewer_grants.as_ref()),
-            },
-            viewer_grants,
-        })
+            ties: Ties::default(),
+            viewer_grants: None,
+        };
+        Ok(self.tied(club, grants.unpack()?))
+    }
+
+    /// The club as the viewer sees it, who has these grants there.
+    pub fn tied(&self, club: Club, viewer_grants: Option<Grants>) -> Club {
+        let created = club.created_by.is_some_and(|id| self.viewer.is(id));
+        let ties = Ties { own: false, created, club: self.club_roles(viewer_grants.as_ref()) };
+        Club { ties, viewer_grants, ..club }
     }
 }

@@ -16,12 +16,13 @@ use super::{
     paging::{self, Key, List, Page, Paging, Position},
     reader::{Reader, RolesByClub},
     roster::{MemberFilter, MemberOrder},
+    user_copies::UserCopy,
     users::seen_by,
 };
 use crate::{
     clock::Time,
     error::Result,
-    model::{Club, Custom, Member, Parts, Ties},
+    model::{Club, Custom, Member, Parts, Ties, UserPart},
     store::{
         db::{
             FromRow, Kept, Row, computed,
@@ -34,7 +35,7 @@ use crate::{
 };
 
 projection! {
-    struct MemberRow from member {
+    pub(super) struct MemberRow from member {
         id: Uuid,
         club_id: Uuid,
         user_id: Uuid,
@@ -45,7 +46,7 @@ projection! {
 
 projection! {
     #[derive(Default)]
-    struct Details from member {
+    pub(super) struct Details from member {
         contact_email: Option<String>,
         dues_paid_until: Option<i64>,
         note: Option<String>,
@@ -53,13 +54,19 @@ projection! {
 }
 
 projection! {
-    struct Own from member {
+    pub(super) struct Own from member {
         custom: Option<String>,
     }
 }
 
 /// A member with the [`Parts`] that were asked for.
-type WholeMember = (MemberRow, Option<Details>, Option<Own>, Option<ClubGrants>, Option<WholeUser>);
+pub(super) type WholeMember = (
+    MemberRow,
+    Option<Details>,
+    Option<Own>,
+    Option<ClubGrants>,
+    (Option<WholeUser>, Option<UserCopy>),
+);
 
 computed! { struct SortText(String); }
 computed! { struct SortNumber(i64); }
@@ -80,7 +87,7 @@ impl Reader<'_> {
                 select_member(backend, &mut select, Parts::ALL);
                 select
             });
-        let read = |row: WholeMember| self.decode_member(roles.get(row.0.club_id), row);
+        let read = |row: WholeMember| self.decode_member(roles.get(row.0.club_id), row, Parts::ALL);
         self.db.map_rendered(sql, read).await
     }
 
@@ -119,9 +126,11 @@ impl Reader<'_> {
             {
                 position.0 = key;
             }
-            Ok((club, self.decode_member(roles.get(club), row)?, position))
+            Ok((club, self.decode_member(roles.get(club), row, parts)?, position))
         };
-        list.pages(self.db, &roles.clubs(), paging, select, read).await
+        let mut pages = list.pages(self.db, &roles.clubs(), paging, select, read).await?;
+        self.add_missing_users(&mut pages, parts.user).await?;
+        Ok(pages)
     }
 
     /// A page of each user's memberships, in the clubs that the viewer can list.
@@ -146,9 +155,12 @@ impl Reader<'_> {
         };
         let read = |(row, own): (WholeMember, ViewerGrants)| {
             let (user, position) = (row.0.user_id, position(&row.0));
-            Ok((user, self.decode_member(self.club_roles(own.unpack()?.as_ref()), row)?, position))
+            let roles = self.club_roles(own.unpack()?.as_ref());
+            Ok((user, self.decode_member(roles, row, parts)?, position))
         };
-        self.by_age(filter).pages(self.db, users, paging, select, read).await
+        let mut pages = self.by_age(filter).pages(self.db, users, paging, select, read).await?;
+        self.add_missing_users(&mut pages, parts.user).await?;
+        Ok(pages)
     }
 
     pub async fn member_counts(&self, clubs: &[Uuid]) -> Result<HashMap<Uuid, i64>> {
@@ -165,11 +177,16 @@ impl Reader<'_> {
 
     /// `club` has the viewer's roles in the member's club.
     #[inline]
-    fn decode_member(
+    pub(super) fn decode_member(
         &self,
         club: RoleSet,
-        (row, details, own, grants, user): WholeMember,
+        (row, details, own, grants, (user, copy)): WholeMember,
+        parts: Parts,
     ) -> Result<Member> {
+        let user = match user {
+            Some(user) => Some(Arc::new(seen_by(self, user)?)),
+            None => copy.and_then(|copy| self.copied_user(row.user_id, copy, parts.user)),
+        };
         let Details { contact_email, dues_paid_until, note } = details.unwrap_or_default();
         let created = row.created_by.is_some_and(|id| self.viewer.is(id));
         Ok(Member {
@@ -182,13 +199,13 @@ impl Reader<'_> {
             custom: Custom(own.and_then(|own| own.custom)),
             joined_at: Time(row.joined_at),
             grants: grants::unpack(grants.and_then(|packed| packed.0))?,
-            user: user.map(|user| seen_by(self, user)).transpose()?.map(Arc::new),
+            user,
             ties: Ties { own: self.viewer.is(row.user_id), created, club },
         })
     }
 }
 
-fn select_member(backend: DbBackend, select: &mut SelectStatement, parts: Parts) {
+pub(super) fn select_member(backend: DbBackend, select: &mut SelectStatement, parts: Parts) {
     select.exprs(MemberRow::columns());
     if parts.details {
         select.exprs(Details::columns());
@@ -199,11 +216,13 @@ fn select_member(backend: DbBackend, select: &mut SelectStatement, parts: Parts)
     if parts.grants {
         select.expr(ClubGrants::of(grants::of_member()));
     }
-    if parts.user {
+    if parts.user == UserPart::Row {
         select.look_up(backend, user::Entity, member::Relation::User.def());
         select.exprs(UserRow::columns());
         select.exprs(parts.user_grants.then(|| AppGrants::of(grants::of_user())));
         select.exprs(parts.user_custom.then(OwnOfUser::columns).into_iter().flatten());
+    } else if parts.user != UserPart::None {
+        select.exprs(UserCopy::columns());
     }
 }
 

@@ -33,6 +33,12 @@ impl Reader<'_> {
         let (catalogue, now) = (self.policy.catalogue(), self.viewer.now);
         grants.map(|grants| grants.held(catalogue, Scope::Club, now)).unwrap_or_default()
     }
+
+    /// The ties to the membership that the viewer would have, in a club to which they have these.
+    pub fn as_member(&self, club: Ties) -> Ties {
+        let roles = club.club | self.club_roles(Some(&Grants::default()));
+        Ties { own: true, created: false, club: roles }
+    }
 }
 
 /// The viewer's roles in each of some clubs.

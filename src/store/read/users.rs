@@ -12,6 +12,7 @@ use super::{
     filter::TieColumns,
     paging::{Key, List, Page, Paging, Position},
     reader::Reader,
+    trigrams::email_needles,
 };
 use crate::{
     error::{Error, Result},
@@ -93,8 +94,14 @@ impl Reader<'_> {
             }
             UserOrder::CreatedAt => user::Column::CreatedAt.into_expr(),
         };
-        let (filter, id) = (self.matching_users(filter), user::Column::Id.into_expr());
-        let list = List { table: user::Entity, filter, key, id, descending: false };
+        let (mut matching, id) = (self.matching_users(filter), user::Column::Id.into_expr());
+        if let Some(search) = &filter.search
+            && let Some(ids) = self.candidates(search).await?
+        {
+            let ids = for_each(self.db.backend(), &ids).expr(wanted_id()).take();
+            matching = user::Column::Id.in_subquery(ids).and(matching);
+        }
+        let list = List { table: user::Entity, filter: matching, key, id, descending: false };
         let select = |select: &mut SelectStatement| {
             select.exprs(users::columns()).exprs(NameKey::columns());
         };
@@ -141,9 +148,7 @@ impl Reader<'_> {
 
     /// Whether the email of the statement's row of `users` has `search` in it.
     pub(super) fn in_email(&self, search: &str) -> Expr {
-        let (backend, part) = (self.db.backend(), text::fold_email(search));
-        // The stored address may spell an international domain the other way.
-        let key = Some(text::email_key(&part)).filter(|key| !key.is_ascii());
+        let (backend, (part, key)) = (self.db.backend(), email_needles(search));
         let by_key = key.map(|key| contains(backend, user::Column::EmailKey.into_expr(), key));
         by_key.into_iter().fold(contains(backend, user::Column::Email.into_expr(), part), Expr::or)
     }

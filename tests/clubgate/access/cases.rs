@@ -146,20 +146,30 @@ impl Case {
     }
 
     fn allows(&self, kind: &str) -> bool {
-        self.allowed.split(' ').any(|it| it == kind)
+        match KEYS.iter().find(|(key, _)| *key == kind) {
+            Some((_, user)) => self.allows(user) && !self.is_for_accounts(),
+            None => self.allowed.split(' ').any(|it| it == kind),
+        }
+    }
+
+    fn is_for_accounts(&self) -> bool {
+        let mut words = self.document.split([' ', '(']);
+        words.any(|word| FOR_ACCOUNTS.split(' ').any(|it| it == word))
     }
 
     /// Tries every kind of caller. It returns those who got the wrong answer, each with that answer.
     pub async fn run(&self, world: &World) -> Vec<(&'static str, String)> {
-        let kinds = || EVERYONE.split(' ');
         assert_eq!(
-            kinds().filter(|kind| self.allows(kind)).count(),
-            self.allowed.split(' ').count(),
+            EVERYONE.split(' ').filter(|kind| self.allows(kind)).count(),
+            self.allowed.split_whitespace().count(),
             "the case of {} names an unknown kind of caller",
             self.coordinate
         );
         let judge = |kind: &'static str, body: Value| {
             let (is_right, wanted) = match self.allows(kind) {
+                true if kind.ends_with("key") && self.coordinate == "Query.me" => {
+                    (body == json!({ "data": { "it": null } }), "null")
+                }
                 true => (self.is_granted(&body), "allowed"),
                 false => (self.is_denied(kind, &body), "denied"),
             };
@@ -215,6 +225,7 @@ impl Case {
         let is_unreached = body["errors"].is_null() && value.is_none();
         value.is_none_or(Value::is_null)
             && match self.denial {
+                Denial::Error if kind.ends_with("key") && self.is_for_accounts() => is_refused,
                 Denial::Error => is_refused && (is_shut_out || by_its_own_rule),
                 Denial::NamesField if is_shut_out => {
                     error["code"] == "FORBIDDEN" || error["code"] == "UNAUTHENTICATED"

@@ -11,17 +11,35 @@ const MEMBERS_AND_STAFF: &str =
     "self member secretary treasurer club_moderator club_admin moderator admin";
 const RUN_THE_CLUB: &str = "club_admin moderator admin";
 const BRING_PEOPLE_IN: &str = "secretary club_admin moderator admin";
+const KEEP_PEOPLE_OUT: &str = "secretary club_moderator club_admin moderator admin";
+
+/// Each service key may do just what this kind of user may, but for [`FOR_ACCOUNTS`].
+pub const KEYS: [(&str, &str); 2] = [("key", "stranger"), ("admin_key", "admin")];
+/// The mutations that refuse a key.
+pub const FOR_ACCOUNTS: &str = "changePassword requestEmailVerification requestEmailChange \
+    endSession createServiceKey createClub joinClub leaveClub inviteToClub acceptInvitation \
+    requestToJoin withdrawJoinRequest answerInvitation";
+
+pub fn kinds() -> impl Iterator<Item = &'static str> {
+    EVERYONE.split(' ').chain(KEYS.map(|(key, _)| key))
+}
 
 /// Fields that lead to other fields. Those behind them are tried on a server that opens these to
 /// everyone, where a loose rule cannot hide behind a strict one.
-pub const DOORS: [&str; 10] = [
+pub const DOORS: [&str; 16] = [
     "Query.user",
     "Query.club",
     "Query.roles",
     "Query.auditLog",
+    "Query.serviceKeys",
     "User.grants",
+    "User.sessions",
     "Club.members",
     "Club.invitations",
+    "Club.joinRequests",
+    "Club.bans",
+    "User.invitations",
+    "Mutation.signUpWithInvitation",
     "Mutation.updateUser",
     "Mutation.updateClub",
     "Mutation.updateClubMember",
@@ -35,6 +53,8 @@ pub const QUERIES: &[(&str, &str)] = &[
     ("club(id: $club) { __typename }", SIGNED_IN),
     ("clubs(where: { createdAt: {} }) { totalCount }", SIGNED_IN),
     ("roles { __typename }", SIGNED_IN),
+    ("node(id: $self) { __typename }", SIGNED_IN),
+    ("serviceKeys { __typename }", "admin"),
     (r#"authorize(rule: "ADMIN")"#, EVERYONE),
     (r#"explain(field: "Query.me") { __typename }"#, SIGNED_IN),
     ("auditLog(clubId: $club) { __typename }", "club_admin admin"),
@@ -53,6 +73,11 @@ pub const MUTATIONS: &[(&str, &str)] = &[
     ("verifyEmail(token: $verification_token)", EVERYONE),
     ("requestPasswordReset(email: $own_email)", EVERYONE),
     (r#"resetPassword(token: $reset_token, newPassword: "another password")"#, EVERYONE),
+    ("requestEmailChange(newEmail: $new_email, password: $password)", SIGNED_IN),
+    ("confirmEmailChange(token: $change_token)", EVERYONE),
+    ("endSession(id: $own_session)", SIGNED_IN),
+    (r#"createServiceKey(name: "New") { __typename }"#, "admin"),
+    ("revokeServiceKey(id: $key)", "admin"),
     (r#"createUser(input: { email: "new@example.org", displayName: "New", password: null, roles: [] }) { id }"#, "admin"),
     (r#"updateUser(id: $self, input: { displayName: "New" }) { id }"#, "self moderator admin"),
     ("deleteUser(id: $self)", "self admin"),
@@ -76,6 +101,14 @@ pub const MUTATIONS: &[(&str, &str)] = &[
     (r#"inviteToClub(clubId: $club, email: "new@example.org") { __typename }"#, BRING_PEOPLE_IN),
     ("acceptInvitation(token: $invitation_token) { id }", SIGNED_IN),
     ("revokeInvitation(id: $invitation)", "creator club_admin moderator admin"),
+    ("answerInvitation(id: $own_invitation, accept: true) { id }", "verified self"),
+    (r#"signUpWithInvitation(token: $newcomer_token, displayName: "New", password: $password) { __typename }"#, ""),
+    ("requestToJoin(clubId: $inviting) { id }", SIGNED_IN),
+    ("withdrawJoinRequest(clubId: $asked)", SIGNED_IN),
+    ("approveJoinRequest(clubId: $club, userId: $outsider) { id }", BRING_PEOPLE_IN),
+    ("declineJoinRequest(clubId: $club, userId: $outsider)", BRING_PEOPLE_IN),
+    ("banFromClub(clubId: $club, userId: $self) { id }", KEEP_PEOPLE_OUT),
+    ("liftClubBan(clubId: $club, userId: $banned)", KEEP_PEOPLE_OUT),
 ];
 
 pub const SUBSCRIPTIONS: &[(&str, &str)] =
@@ -134,7 +167,8 @@ pub const CONDITIONS: [&str; 5] = [
 ];
 
 /// These are null for some who may read them. Every other field has a value in the world.
-pub const MAY_BE_EMPTY: [&str; 2] = ["Club.viewerMembership", "Role.level"];
+pub const MAY_BE_EMPTY: [&str; 3] =
+    ["Club.viewerMembership", "Club.viewerJoinRequest", "Role.level"];
 
 const PAGE: &str = "nodes edges pageInfo totalCount";
 const EDGE: &str = "node cursor";
@@ -144,7 +178,7 @@ pub const OUTPUTS: &[Output] = &[
     Output {
         restricted: &[
             ("email", "self creator moderator admin"),
-            ("phone", "self"),
+            ("phone sessions invitations", "self"),
             ("verified roles effectiveRoles permissions memberships", "self moderator admin"),
             ("grants", "self admin"),
         ],
@@ -157,10 +191,11 @@ pub const OUTPUTS: &[Output] = &[
             ("founderNotes", "creator"),
             ("members member(userId:$self)", MEMBERS_AND_STAFF),
             ("membersCsv", "secretary treasurer club_admin"),
-            ("invitations", BRING_PEOPLE_IN),
+            ("invitations joinRequests", BRING_PEOPLE_IN),
+            ("bans", KEEP_PEOPLE_OUT),
         ],
         ..plain("Club", "{ club(id: $club) { % } }", SIGNED_IN,
-            "id name description visibility joinPolicy createdAt createdBy memberCount viewerMembership viewerCan viewerAccess")
+            "id name description visibility joinPolicy createdAt createdBy memberCount viewerMembership viewerJoinRequest viewerCan viewerAccess")
     },
     Output {
         restricted: &[
@@ -175,7 +210,18 @@ pub const OUTPUTS: &[Output] = &[
         restricted: &[("email", "creator club_admin")],
         ..plain("Invitation", "{ club(id: $club) { invitations { nodes { % } } } }", SIGNED_IN, "id roles expiresAt")
     },
+    Output {
+        restricted: &[("reason", KEEP_PEOPLE_OUT)],
+        ..plain("ClubBan", "{ club(id: $club) { bans { nodes { % } } } }", SIGNED_IN, "id user createdAt until")
+    },
+    plain("JoinRequest", "{ club(id: $club) { joinRequests { nodes { % } } } }", SIGNED_IN, "id user createdAt message contactEmail"),
+    plain("ReceivedInvitation", "{ user(id: $self) { invitations { nodes { % } } } }", SIGNED_IN, "id clubName roles expiresAt"),
+    plain("AuthPayload", r#"mutation { signUpWithInvitation(token: $newcomer_token, displayName: "New", password: $password) { % } }"#,
+        EVERYONE, "user"),
     plain("RoleGrant", "{ user(id: $self) { grants { % } } }", SIGNED_IN, "role active startsAt expiresAt"),
+    plain("Session", "{ user(id: $self) { sessions { % } } }", SIGNED_IN, "id createdAt expiresAt current"),
+    plain("ServiceKey", "{ serviceKeys { % } }", SIGNED_IN, "id name roles createdAt expiresAt"),
+    plain("ServiceKeyPayload", r#"mutation { createServiceKey(name: "New") { % } }"#, "admin", "key secret"),
     plain("Role", "{ roles { % } }", SIGNED_IN, "name scope description level implies permissions"),
     plain("ClubAbilities", "{ club(id: $club) { viewerCan { % } } }", SIGNED_IN, "update delete addMembers assignRoles"),
     plain("FieldAccess", "{ club(id: $club) { viewerAccess { % } } }", SIGNED_IN, "hidden writable"),
@@ -192,6 +238,7 @@ pub const OUTPUTS: &[Output] = &[
 /// These have no rule, so they are tried with the doors shut: whoever gets to one reads it.
 #[rustfmt::skip]
 pub const WRAPPERS: &[Output] = &[
+    plain("Node", "{ node(id: $self) { % } }", SIGNED_IN, "id"),
     plain("PageInfo", "{ clubs { pageInfo { % } } }", SIGNED_IN, "hasNextPage hasPreviousPage startCursor endCursor"),
     plain("UserConnection", "{ users(first: 1) { % } }", SIGNED_IN, PAGE),
     plain("UserEdge", "{ users(first: 1) { edges { % } } }", SIGNED_IN, EDGE),
@@ -201,6 +248,12 @@ pub const WRAPPERS: &[Output] = &[
     plain("ClubMemberEdge", "{ club(id: $club) { members { edges { % } } } }", MEMBERS_AND_STAFF, EDGE),
     plain("InvitationConnection", "{ club(id: $club) { invitations { % } } }", BRING_PEOPLE_IN, PAGE),
     plain("InvitationEdge", "{ club(id: $club) { invitations { edges { % } } } }", BRING_PEOPLE_IN, EDGE),
+    plain("JoinRequestConnection", "{ club(id: $club) { joinRequests { % } } }", BRING_PEOPLE_IN, PAGE),
+    plain("JoinRequestEdge", "{ club(id: $club) { joinRequests { edges { % } } } }", BRING_PEOPLE_IN, EDGE),
+    plain("ClubBanConnection", "{ club(id: $club) { bans { % } } }", KEEP_PEOPLE_OUT, PAGE),
+    plain("ClubBanEdge", "{ club(id: $club) { bans { edges { % } } } }", KEEP_PEOPLE_OUT, EDGE),
+    plain("ReceivedInvitationConnection", "{ user(id: $self) { invitations { % } } }", "self", PAGE),
+    plain("ReceivedInvitationEdge", "{ user(id: $self) { invitations { edges { % } } } }", "self", EDGE),
     plain("AuditEntryConnection", "{ auditLog(clubId: $club, first: 1) { % } }", "club_admin admin", "nodes edges pageInfo"),
     plain("AuditEntryEdge", "{ auditLog(clubId: $club, first: 1) { edges { % } } }", "club_admin admin", EDGE),
 ];

@@ -1,14 +1,15 @@
 //! One user, one club, and every kind of caller around them.
 //!
-//! `self` is the user that the cases name, and the club's oldest member. Their grants of `ADMIN`, in
-//! the app and in the club, have expired. `creator` made that user, the club, the membership and the
+//! `self` is the user that the cases name, verified, and the club's oldest member. Their grants of
+//! `ADMIN`, in the app and in the club, have expired. `creator` made that user, the club, the membership and the
 //! invitation, and has no role left. `suspended` is verified, and an admin of the app and the club.
+//! `key` is a service key with no role, and `admin_key` one with `ADMIN`.
 
 use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::table::{DOORS, EVERYONE, SIGNED_IN};
+use super::table::{DOORS, SIGNED_IN, kinds};
 use crate::{
     scene::Scene,
     support::{App, Caller, Socket, eventually},
@@ -16,8 +17,8 @@ use crate::{
 
 const PASSWORD: &str = "a long password";
 /// What a mutation can change, parents first.
-const TABLES: &str =
-    "users sessions refresh_tokens mail_tokens app_grants clubs members club_grants invitations";
+const TABLES: &str = "users service_keys sessions refresh_tokens mail_tokens app_grants clubs members club_grants \
+    invitations join_requests club_bans";
 
 pub struct World {
     pub scene: Scene,
@@ -37,13 +38,16 @@ impl World {
     pub async fn new(replaced: &[(&str, &str)]) -> Self {
         let people = "stranger,verified,creator ADMIN,member,secretary,treasurer,club_moderator,\
             club_admin,other_admin,moderator MODERATOR,admin ADMIN,suspended ADMIN,outsider,\
-            bystander";
+            bystander,banned";
         let people: Vec<_> = people.split(',').collect();
         let mut scene = Scene::under(&policy(replaced.iter().copied()), &people).await;
         add_self(&mut scene).await;
         add_clubs(&mut scene).await;
+        add_ways_in(&mut scene).await;
+        add_credentials(&mut scene).await;
         for field in [
             "updateUser(id: $verified, input: { verified: true }) { id }",
+            "updateUser(id: $self, input: { verified: true }) { id }",
             "updateUser(id: $suspended, input: { verified: true }) { id }",
             "suspendUser(userId: $suspended) { id }",
             r#"revokeRoles(userId: $creator, roles: ["ADMIN"]) { id }"#,
@@ -62,7 +66,9 @@ impl World {
     pub async fn restore(&self) {
         let fill = |table| format!("INSERT INTO {table} SELECT * FROM saved_{table};");
         let fill: String = TABLES.split(' ').map(fill).collect();
-        let script = format!("BEGIN; DELETE FROM clubs; DELETE FROM users; {fill} COMMIT");
+        let script = format!(
+            "BEGIN; DELETE FROM service_keys; DELETE FROM clubs; DELETE FROM users; {fill} COMMIT"
+        );
         self.scene.app.db.sql(&script).await.unwrap();
     }
 
@@ -73,13 +79,16 @@ impl World {
 
     pub async fn send(&self, kind: &str, document: &str, with_doors_open: bool) -> Value {
         let document = document.replace("$own_email", &format!(r#""{kind}@example.org""#));
+        let document = document.replace("$new_email", &format!(r#""{kind}@new.example.org""#));
+        let document = document.replace("$own_session", &format!("${kind}_session"));
+        let document = document.replace("$own_invitation", &format!("${kind}_invitation"));
         self.caller(kind, with_doors_open).ask(&self.scene.fill(&document)).await.body
     }
 
     /// The first response to a subscription, for every kind of caller in turn.
     pub async fn first_events(&self, document: &str, with_doors_open: bool) -> Vec<Value> {
         let mut subscribers = Vec::new();
-        for kind in EVERYONE.split(' ') {
+        for kind in kinds() {
             let mut socket = Socket::open(&self.caller(kind, with_doors_open)).await;
             let id = socket.start(&self.scene.fill(document), json!({})).await;
             // The server answers this only once the subscription is live.
@@ -129,6 +138,20 @@ async fn add_self(scene: &mut Scene) {
     scene.bind("reset_token", &mailed(&scene.app, "reset-password?token=").await);
 }
 
+async fn add_credentials(scene: &mut Scene) {
+    scene.key("admin", "key", "expiresAt: $later").await;
+    scene.key("admin", "admin_key", r#"roles: "ADMIN""#).await;
+    for kind in kinds() {
+        let own = scene.ask(kind, "{ me { sessions { id } } }").await.body;
+        let id = own["data"]["me"]["sessions"][0]["id"].as_str().unwrap_or(scene.value("nothing"));
+        let id = id.to_owned();
+        scene.bind(&format!("{kind}_session"), &id);
+    }
+    let change = r#"requestEmailChange(newEmail: "moved@example.org", password: $password)"#;
+    scene.does("outsider", change).await;
+    scene.bind("change_token", &mailed(&scene.app, "confirm-email?token=").await);
+}
+
 async fn add_clubs(scene: &mut Scene) {
     let details = r#"description: "Chess", joinPolicy: OPEN, contactEmail: "hello@example.org",
         billingEmail: "bills@example.org", founderNotes: "The key is under the mat""#;
@@ -157,6 +180,35 @@ async fn add_clubs(scene: &mut Scene) {
     scene.club("outsider", "commons", "").await;
     let everyone: Vec<_> = SIGNED_IN.split(' ').chain(["suspended"]).collect();
     scene.add("outsider", "commons", &everyone).await;
+}
+
+/// `outsider` has asked to join the club, which has banned `banned`. Every user has asked to join
+/// `$asked`, and has an invitation from `$inviting`.
+async fn add_ways_in(scene: &mut Scene) {
+    let set = |policy| format!("updateClub(id: $club, input: {{ joinPolicy: {policy} }}) {{ id }}");
+    scene.does("club_admin", &set("ON_REQUEST")).await;
+    let ask =
+        r#"requestToJoin(clubId: $club, message: "Hi", contactEmail: "o@example.org") { id }"#;
+    scene.does("outsider", ask).await;
+    scene.does("club_admin", &set("OPEN")).await;
+    let ban =
+        r#"banFromClub(clubId: $club, userId: $banned, reason: "Rude", until: $later) { id }"#;
+    scene.does("club_admin", ban).await;
+
+    for name in ["asked", "inviting"] {
+        scene.club("bystander", name, "joinPolicy: ON_REQUEST").await;
+    }
+    for kind in SIGNED_IN.split(' ').chain(["suspended"]) {
+        scene.does(kind, "requestToJoin(clubId: $asked) { id }").await;
+    }
+    for kind in kinds().chain(["newcomer"]) {
+        let to = format!(r#"clubId: $inviting, email: "{kind}@example.org""#);
+        let made = scene
+            .does("bystander", &format!("inviteToClub({to}) {{ token invitation {{ id }} }}"))
+            .await;
+        scene.bind(&format!("{kind}_invitation"), made["invitation"]["id"].as_str().unwrap());
+        scene.bind(&format!("{kind}_token"), made["token"].as_str().unwrap());
+    }
 }
 
 async fn mailed(app: &App, link: &str) -> String {

@@ -15,4 +15,6 @@ mod selections;
 mod spare_invitations;
 mod statements;
 mod tenure;
+mod trigrams;
 mod updates;
+mod user_copies;

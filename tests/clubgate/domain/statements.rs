@@ -18,17 +18,6 @@ const NESTED: [&str; 4] = [
     "{ auditLog(first: 100) { nodes { action roles } } }",
 ];
 
-/// The least of three runs, since a background task can add a statement to one.
-async fn cost(scene: &Scene, who: &str, document: &str) -> u64 {
-    let mut least = u64::MAX;
-    for _ in 0..3 {
-        let before = scene.app.server().statements();
-        scene.ask(who, document).await.data();
-        least = least.min(scene.app.server().statements() - before);
-    }
-    least
-}
-
 /// Each new user joins the chess club, and founds a club that Ann is in.
 async fn grow(scene: &Scene, numbers: Range<usize>) {
     let ann = scene.person("ann");
@@ -48,7 +37,7 @@ async fn the_count_is_the_same_for_five_rows_and_clubs_as_for_a_hundred() {
     let costs = async || {
         let mut costs = Vec::new();
         for (who, document) in by_ann.into_iter().chain(NESTED.map(|document| ("root", document))) {
-            costs.push(cost(&scene, who, document).await);
+            costs.push(scene.cost(who, document).await);
         }
         costs
     };

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::{
     ME, NEW_PASSWORD, PASSWORD, REQUEST_VERIFICATION, SIGN_IN_WITH_COOKIE, Session, accept,
-    change_password, invite,
+    change_password, email_change, invite,
     mailbox::{drained, mails_in},
     mock_issuer::MockIssuer,
     outcome, refresh, request_reset, reset, sign_in, sign_up,
@@ -54,6 +54,15 @@ async fn use_every_secret(db: &Database, guest: &Caller, issuer: &MockIssuer) ->
     accept(&bob, &accepted).await.data();
     assert_eq!(invite(&bob, &chess, "dan@example.org", &[]).await.code(), "FORBIDDEN");
 
+    email_change::request(ann, "new@example.org", PASSWORD).await.data();
+    drained(db).await;
+    let mails = mails_in(&db.folder().join("clubgate-mail"));
+    let change = mails.iter().find(|it| it.header("to") == "new@example.org").unwrap().token();
+    assert_eq!(
+        outcome(&email_change::confirm(guest, &change, Some(GUESS)).await),
+        "BAD_CREDENTIALS"
+    );
+
     change_password(ann, PASSWORD, NEW_PASSWORD).await.data();
     request_reset(guest, &ann.email).await.data();
     let spent_reset = mailed().await;
@@ -61,7 +70,7 @@ async fn use_every_secret(db: &Database, guest: &Caller, issuer: &MockIssuer) ->
     assert_eq!(outcome(&ann.ask(ME).await), "SESSION_ENDED");
     request_reset(guest, &ann.email).await.data();
 
-    let mut secrets = vec![mailed().await, spent_reset, verification, accepted, pending];
+    let mut secrets = vec![mailed().await, spent_reset, verification, accepted, pending, change];
     let signature = |it: &Caller| it.token.as_ref().unwrap().rsplit('.').next().unwrap().to_owned();
     secrets.extend([&first.caller, ann, &bob].map(signature));
     secrets.extend([first.refresh, second.refresh, cookie.value().to_owned()]);

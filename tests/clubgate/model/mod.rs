@@ -1,8 +1,9 @@
 //! Random callers send random mutations, and the invariants are checked after each.
-//! `rights` does the same for who holds what, and for how long.
+//! `rights` does the same for who holds what, and for how long, and `doors` for who gets in.
 
 mod call;
 mod days;
+mod doors;
 mod draw;
 mod ledger;
 mod rights;

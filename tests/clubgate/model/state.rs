@@ -13,6 +13,11 @@ const READ: &str = "
     SELECT 'member', club_id, user_id FROM members;
     SELECT 'grant', 'app', user_id, role, active, starts_at, expires_at FROM app_grants;
     SELECT 'grant', club_id, user_id, role, active, starts_at, expires_at FROM club_grants;
+    SELECT 'stale copy', user_id FROM members JOIN users ON users.id = user_id
+        WHERE coalesce(user_name, '') <> display_name OR members.name_key <> users.name_key
+            OR users.created_by IS NOT NULL AND NOT coalesce(user_created_by = users.created_by, false);
+    SELECT 'request', club_id, user_id FROM join_requests;
+    SELECT 'ban', club_id, user_id, expires_at FROM club_bans;
     SELECT 'session', user_id FROM sessions;
     SELECT 'invitation', id, club_id, created_by FROM invitations;
     SELECT 'entry', action, actor_id FROM audit_entries WHERE allowed ORDER BY seq";
@@ -33,6 +38,9 @@ pub struct State {
     pub clubs: BTreeMap<String, String>,
     /// Club and user.
     pub members: BTreeSet<(String, String)>,
+    requests: BTreeSet<(String, String)>,
+    /// Those in force.
+    bans: BTreeSet<(String, String)>,
     /// By club, user and role.
     pub grants: BTreeMap<(String, String, String), Window>,
     sessions: BTreeSet<String>,
@@ -51,8 +59,12 @@ impl State {
                 "user" => drop(state.users.insert(at(1), row[2..].to_vec())),
                 "club" => drop(state.clubs.insert(at(1), at(2))),
                 "member" => drop(state.members.insert((at(1), at(2)))),
+                "request" => drop(state.requests.insert((at(1), at(2)))),
+                "ban" if row[3].parse().is_ok_and(|end: i64| end <= state.now) => {}
+                "ban" => drop(state.bans.insert((at(1), at(2)))),
                 "session" => drop(state.sessions.insert(at(1))),
                 "invitation" => drop(state.invitations.insert(at(1), (at(2), at(3)))),
+                "stale copy" => panic!("a member's row has a wrong copy of the user {}", at(1)),
                 "entry" => state.entries.push((at(1), at(2))),
                 _ => {
                     let active = row[4] == "1" || row[4] == "t";
@@ -111,7 +123,10 @@ impl State {
         let names: BTreeSet<_> = self.clubs.values().map(fold).collect();
         assert_eq!(names.len(), self.clubs.len(), "two clubs share a name");
 
-        for (club, user) in self.members.iter().chain(self.invitations.values()) {
+        let pairs: Vec<_> = self.members.iter().chain(&self.requests).chain(&self.bans).collect();
+        let distinct = BTreeSet::from_iter(&pairs).len();
+        assert_eq!(distinct, pairs.len(), "someone is two of member, requester and banned");
+        for (club, user) in pairs.into_iter().chain(self.invitations.values()) {
             assert!(self.clubs.contains_key(club), "a row outlived its club");
             assert!(self.users.contains_key(user), "a row outlived its user");
         }

@@ -18,11 +18,14 @@ async fn no_statement_scans_or_sorts_a_table_on_sqlite() {
     let (ann, bob) = (sign_up(&server, "ann").await, sign_up(&server, "bob").await);
     let (chess, _) = (ann.club("Chess").await, ann.club("Go").await);
     ann.add(&chess, &bob, &["ADMIN"]).await;
+    db.sql("UPDATE users SET verified = TRUE").await.unwrap();
     let reads = r#"query($club: ID!) {
         byName: users(search: "an") { nodes { roles } }
         byAge: users(orderBy: CREATED_AT) { nodes { memberships { nodes { roles club { id } } } } }
         clubs(search: "") { nodes { memberCount createdBy { id } viewerMembership { id }
-            members { totalCount nodes { roles user { roles } } } invitations { nodes { id } } } }
+            members { totalCount nodes { roles user { roles } } } invitations { nodes { id } }
+            viewerJoinRequest { id } joinRequests { nodes { id } } bans { nodes { id } } } }
+        me { sessions { id } invitations { nodes { clubName } } }
         auditLog(clubId: $club) { nodes { roles } } }"#;
     ann.ask_with(reads, json!({ "club": chess })).await.data();
     let leave = "mutation($club: ID!, $id: ID!) { leaveClub(clubId: $club) deleteUser(id: $id) }";

@@ -6,7 +6,10 @@ use futures_util::future::join_all;
 use serde_json::json;
 
 use super::{SIGN_UP, sign_up};
-use crate::support::{Caller, Database, Process, Program, Reply, Socket};
+use crate::{
+    identity::mailbox::{drained, mails_in},
+    support::{Caller, Database, Process, Program, Reply, Socket},
+};
 
 struct Pair {
     db: Database,
@@ -119,6 +122,38 @@ async fn an_invitation_and_an_email_each_go_to_one_racer() {
     let racers = users.iter().map(|user| user.ask_with(accept, json!({ "token": token })));
     assert_eq!(outcomes(join_all(racers).await), [vec!["NOT_FOUND"; 19], vec!["OK"]].concat());
     assert_eq!(pair.db.count("members").await, 2);
+}
+
+#[tokio::test]
+async fn of_two_accounts_that_confirm_one_new_address_one_gets_it() {
+    let pair = Pair::start().await;
+    let users = [sign_up(&pair.one, "ann").await, sign_up(&pair.two, "bob").await];
+    let (folder, mut spent) = (pair.db.folder().join("clubgate-mail"), Vec::new());
+    for round in 0..8 {
+        let address = format!("wanted{round}@example.org");
+        let mut tokens = Vec::new();
+        for user in &users {
+            let request =
+                format!(r#"requestEmailChange(newEmail: "{address}", password: "long enough")"#);
+            user.ask(&format!("mutation {{ {request} }}")).await.data();
+            drained(&pair.db).await;
+            let mails = mails_in(&folder).into_iter().filter(|it| it.header("to") == address);
+            let token = mails.map(|mail| mail.token()).find(|it| !spent.contains(it)).unwrap();
+            spent.push(token.clone());
+            tokens.push(json!({ "token": token }));
+        }
+        let confirm = "mutation($token: String!) { confirmEmailChange(token: $token) }";
+        let racers = users.iter().zip(tokens).map(|(user, token)| user.ask_with(confirm, token));
+        let replies = join_all(racers).await;
+        let winner = usize::from(replies[1].code() == "OK");
+        assert_eq!([replies[winner].code(), replies[1 - winner].code()], ["OK", "CONFLICT"]);
+        for (turn, user) in users.iter().enumerate() {
+            let email = user.ask("{ me { email } }").await.text("/me/email");
+            assert_eq!(email == address, turn == winner);
+        }
+        let entries = "audit_entries WHERE action = 'Mutation.confirmEmailChange'";
+        assert_eq!(pair.db.count(entries).await, round + 1);
+    }
 }
 
 #[tokio::test]

@@ -5,6 +5,7 @@ mod denials;
 mod examples;
 mod file;
 mod loosened;
+mod node;
 mod non_interference;
 mod own_fields;
 mod properties;

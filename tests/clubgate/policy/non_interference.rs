@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::twins::{AUDITOR, CLUB_ADMIN, Call, Trial, Twins, own_probes, probes};
+use super::twins::{AUDITOR, CLUB_ADMIN, Call, Trial, Twins, own_probes, probes, services};
 use crate::{seeds::Seeds, support::Caller};
 
 const ON_MEMBERS: [&str; 4] =
@@ -16,17 +16,22 @@ fn observers(twins: &Twins, seed: u64, count: usize) -> Vec<Caller> {
     callers.into_iter().cycle().skip(first).take(count).collect()
 }
 
+fn key(twins: &Twins, seed: u64) -> Caller {
+    twins.keys[usize::try_from(seed).unwrap() % twins.keys.len()].clone()
+}
+
 #[tokio::test]
 async fn hidden_values_change_no_list_trail_or_explanation() {
     let (seeds, mut hidden) = (Seeds::or(200..208), 0);
     for seed in seeds.range {
         let mut twins = Twins::new(seed).await;
-        for observer in observers(&twins, seed, 2) {
+        for observer in observers(&twins, seed, 2).into_iter().chain([key(&twins, seed)]) {
             hidden += twins.observe_as(observer, false).await;
             let Twins { world, rng, .. } = &mut twins;
             let (lists, questions) = (probes::lists(world), probes::questions(world, rng));
+            let (trails, services) = (probes::trails(world), services::probes(world));
             // The exports come last, because they are audited.
-            let all = [lists, probes::trails(world), questions, own_probes::all(world)];
+            let all = [lists, trails, questions, services, own_probes::all(world)];
             let trials: Vec<_> = all.concat().into_iter().map(Trial::Query).collect();
             twins.compare(&trials).await;
         }
@@ -41,7 +46,9 @@ async fn hidden_values_change_no_result_or_error_of_a_mutation() {
         let mut twins = Twins::new(seed).await.with_no_history().await;
         let regular =
             twins.world.users[if seed.is_multiple_of(2) { CLUB_ADMIN } else { AUDITOR }].clone();
-        for observer in observers(&twins, seed, 1).into_iter().chain([regular]) {
+        // The moderator's key is the one that can change anything.
+        let service = twins.keys.last().filter(|_| seed.is_multiple_of(2)).cloned();
+        for observer in observers(&twins, seed, 1).into_iter().chain([regular]).chain(service) {
             twins.observe_as(observer.clone(), true).await;
             let calls = twins.calls(&observer);
             let names: Vec<_> = calls.iter().map(Call::mutation).collect();
@@ -85,4 +92,55 @@ async fn hidden_values_change_no_event_or_audit_entry_of_what_others_do() {
     for kind in kinds.split(' ') {
         assert!(seeds.are_chosen || seen.contains(kind), "no observer saw {kind}");
     }
+}
+
+#[tokio::test]
+async fn hidden_requests_bans_and_invitations_change_no_list_trail_or_explanation() {
+    let (seeds, mut hidden, mut seen) = (Seeds::or(600..604), 0, String::new());
+    for seed in seeds.range {
+        let mut twins = Twins::new(seed).await.with_joining().await;
+        let regulars = [AUDITOR, CLUB_ADMIN].map(|it| twins.world.users[it].clone());
+        for observer in
+            observers(&twins, seed, 2).into_iter().chain(regulars).chain([key(&twins, seed)])
+        {
+            twins.observe_as(observer, false).await;
+            hidden += twins.hidden_requests_and_bans();
+            let Twins { world, joining, .. } = &mut twins;
+            let all = [probes::trails(world), joining.as_mut().unwrap().probes()];
+            let trials: Vec<_> = all.concat().into_iter().map(Trial::Query).collect();
+            seen.extend(twins.compare(&trials).await.iter().map(|it| it.seen.to_string()));
+        }
+    }
+    assert!(seeds.are_chosen || hidden > 50, "only {hidden} requests and bans were hidden");
+    for words in ["clubName", "Mutation.requestToJoin", "Mutation.addClubMember", "is banned"] {
+        assert!(seeds.are_chosen || seen.contains(words), "no observer saw {words}");
+    }
+}
+
+#[tokio::test]
+async fn hidden_requests_bans_and_invitations_change_no_call_or_event() {
+    let (seeds, mut done) = (Seeds::or(620..624), BTreeSet::new());
+    for seed in seeds.range {
+        let mut twins = Twins::new(seed).await.with_joining().await.with_no_history().await;
+        let regular = twins.world.users[if seed % 4 < 2 { AUDITOR } else { CLUB_ADMIN }].clone();
+        let other = observers(&twins, seed, 1).remove(0);
+        for (observer, looks_on) in [(regular, true), (other, false), (key(&twins, seed), false)] {
+            twins.observe_as(observer.clone(), true).await;
+            let Twins { world, joining, cast, .. } = &mut twins;
+            let mut calls = |by: &Caller| joining.as_mut().unwrap().calls(world, by);
+            let mut trials: Vec<_> = calls(&observer).into_iter().map(Trial::Own).collect();
+            for actor in [&world.users[5], &cast.admin].into_iter().filter(|_| looks_on) {
+                let mut calls = calls(actor);
+                calls.retain(|it| {
+                    it.suits_others(actor.id == cast.admin.id) && it.user != observer.id
+                });
+                trials.extend(calls.into_iter().map(|call| Trial::Others(actor.clone(), call)));
+            }
+            for (trial, outcome) in trials.iter().zip(twins.compare(&trials).await) {
+                let (Trial::Own(call) | Trial::Others(_, call)) = trial else { continue };
+                done.extend((outcome.code == "OK").then(|| call.mutation()));
+            }
+        }
+    }
+    assert!(seeds.are_chosen || done.len() == 8, "only {done:?} ever succeeded");
 }

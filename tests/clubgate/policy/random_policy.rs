@@ -26,6 +26,9 @@ const OPERATIONS: &str = "Query.auditLog Mutation.updateUser Mutation.reinstateU
     Mutation.leaveClub Mutation.addClubMember Mutation.updateClubMember Mutation.removeClubMember \
     Mutation.assignClubRoles Mutation.revokeClubRoles Mutation.inviteToClub \
     Mutation.revokeInvitation Mutation.assignRoles Mutation.setRoleActive Subscription.clubEvents";
+const OF_JOINING: &str = "JoinRequest ClubBan Club.joinRequests Club.bans JoinRequest.message \
+    ClubBan.reason Mutation.approveJoinRequest Mutation.declineJoinRequest Mutation.banFromClub \
+    Mutation.liftClubBan";
 const TERMS: &str = "S_USER S_VERIFIED S_SELF S_SELF S_CREATOR S_CREATOR MODERATOR ADMIN JUNIOR \
     can(files:read) club:MEMBER club:MEMBER club:ADMIN club:COACH club:can(members:manage)";
 /// An admin can always do this, and so cause an event.
@@ -97,4 +100,15 @@ pub fn file(rng: &mut Rng, rules: &Rules) -> String {
         policy += &format!("'{coordinate}' = {{ rule = '{rule}'{flag} }}\n");
     }
     policy
+}
+
+/// More lines for `[rules]`, about requests and bans. They have a random stream of their own.
+pub fn of_joining(seed: u64, percent: u8) -> String {
+    let (mut rng, mut lines) = (Rng::with_seed(seed.rotate_left(32)), String::new());
+    for coordinate in OF_JOINING.split_whitespace() {
+        if rng.u8(..100) < percent {
+            lines += &format!("'{coordinate}' = '{}'\n", rule(&mut rng, 2));
+        }
+    }
+    lines
 }

@@ -17,9 +17,9 @@ const REGULARS: [usize; 3] = [1, 3, 4];
 /// In 2100: after everything that a test does, and at the head of the audit trail.
 pub const FUTURE: i64 = 4_102_444_800_000_000;
 
-/// Gives each member the copy of their user's name that a roster is ordered by.
-pub const COPY_NAMES: &str =
-    "UPDATE members SET name_key = (SELECT name_key FROM users WHERE users.id = user_id);";
+/// Gives each member what a roster copies of their user.
+pub const COPY_NAMES: &str = "UPDATE members SET (name_key, user_name, user_created_by) =
+    (SELECT name_key, display_name, created_by FROM users WHERE users.id = user_id);";
 
 pub struct World {
     pub app: App,
@@ -120,7 +120,9 @@ impl World {
         let mut rng = Rng::with_seed(seed);
         let rules = random_policy::rules(&mut rng, percent);
         let own = OwnFields::draw(seed);
-        let policy = random_policy::file(&mut rng, &rules) + &own.declarations;
+        let policy = random_policy::file(&mut rng, &rules)
+            + &random_policy::of_joining(seed, percent)
+            + &own.declarations;
         // Shown only if the test fails.
         println!("seed {seed}\n{policy}");
         let app = App::with(&policy, &[]).await;

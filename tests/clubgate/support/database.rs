@@ -87,20 +87,26 @@ impl Database {
         self.sql(&format!("SELECT count(*) FROM {from}")).await.unwrap()[0][0].parse().unwrap()
     }
 
-    /// Every row but the audit entries of denials, which are written later. If two of these are
-    /// equal, nothing was changed in between.
-    pub async fn contents(&self) -> Vec<String> {
+    /// Without SQLite's search index, which its triggers keep.
+    pub async fn tables(&self) -> Vec<String> {
         let tables = match self.is_postgres() {
             true => "SELECT tablename FROM pg_tables WHERE schemaname = 'public'",
             false => {
-                "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'"
+                "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'
+                AND name NOT LIKE '%trigrams%' AND name <> 'user_numbers'"
             }
         };
-        let select = |table: &Vec<String>| {
-            let only = if table[0] == "audit_entries" { "WHERE allowed" } else { "" };
-            format!("SELECT '{0}', * FROM {0} {only};", table[0])
+        self.sql(tables).await.unwrap().concat()
+    }
+
+    /// Every row but the audit entries of denials, which are written later. If two of these are
+    /// equal, nothing was changed in between.
+    pub async fn contents(&self) -> Vec<String> {
+        let select = |table: &String| {
+            let only = if table == "audit_entries" { "WHERE allowed" } else { "" };
+            format!("SELECT '{table}', * FROM {table} {only};")
         };
-        let script: String = self.sql(tables).await.unwrap().iter().map(select).collect();
+        let script: String = self.tables().await.iter().map(select).collect();
         let mut rows: Vec<_> =
             self.sql(&script).await.unwrap().iter().map(|row| row.join(" | ")).collect();
         rows.sort();

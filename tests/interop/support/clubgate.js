@@ -50,7 +50,7 @@ export async function serve(flags = [], policy = "") {
     assert.equal(child.exitCode, null, output);
     return /listening on (\S+)\n/.exec(output)?.[1];
   });
-  return new Server(url, async () => {
+  return new Server(url, folder, async () => {
     process.off("exit", kill);
     kill();
     await closed;
@@ -61,9 +61,11 @@ export async function serve(flags = [], policy = "") {
 export class Server {
   /**
    * @param {string} url
+   * @param {string} folder where its database and its policy file are
    * @param {() => Promise<void>} stop
    */
-  constructor(url, stop) {
+  constructor(url, folder, stop) {
+    this.folder = folder;
     this.url = url;
     this.endpoint = `${url}/graphql`;
     this.socketUrl = this.endpoint.replace("http", "ws");

@@ -138,7 +138,7 @@ export class Writer {
   }
 
   /**
-   * @param {gql.GraphQLObjectType} type
+   * @param {gql.GraphQLObjectType | gql.GraphQLInterfaceType} type
    * @param {number} depth
    * @returns {string}
    */
@@ -148,15 +148,17 @@ export class Writer {
   }
 
   /**
-   * @param {gql.GraphQLObjectType} type
+   * @param {gql.GraphQLObjectType | gql.GraphQLInterfaceType} type
    * @param {number} depth
    */
   selection(type, depth) {
     const directives = type.name === "Subscription" ? "" : this.directives();
-    if (depth > 3 || this.chance(0.8)) return this.field(type, depth, directives);
-    const on = `on ${this.slips() ? this.pick(STRAY_TYPES) : type.name}`;
-    const body = this.selections(type, depth + 1);
-    if (this.chance(0.5)) return `... ${this.pick([on, ""])} ${directives} ${body}`;
+    if (depth > 3 || this.chance(gql.isInterfaceType(type) ? 0.25 : 0.8)) return this.field(type, depth, directives);
+    const kin = gql.isInterfaceType(type) ? this.schema.getPossibleTypes(type) : type.getInterfaces();
+    const inner = this.pick([type, ...kin]);
+    const on = `on ${this.slips() ? this.pick(STRAY_TYPES) : inner.name}`;
+    const body = this.selections(inner, depth + 1);
+    if (this.chance(0.5)) return `... ${inner === type ? this.pick([on, ""]) : on} ${directives} ${body}`;
     const name = this.name(this.pick(["F", "on", "_"]));
     const looped = this.slips() ? `{ ... ${name} ${body.slice(1)}` : body;
     const fragment = `${this.description()} fragment ${name} ${on} ${this.strayDirective()} ${looped}`;
@@ -165,18 +167,21 @@ export class Writer {
   }
 
   /**
-   * @param {gql.GraphQLObjectType} parent
+   * @param {gql.GraphQLObjectType | gql.GraphQLInterfaceType} parent
    * @param {number} depth
    * @param {string} directives
    */
   field(parent, depth, directives) {
     const { SchemaMetaFieldDef: schema, TypeMetaFieldDef: named, TypeNameMetaFieldDef: typename } = gql;
     const all = Object.values(parent.getFields());
+    if (parent.name === "Query") all.push(...Array(5).fill(parent.getFields().node));
     if (parent.name === "Query" || this.slips()) all.push(schema, named);
     if (parent.name !== "Subscription" || this.chance(this.rate * 10)) all.push(typename);
     const field = this.pick(all.filter((it) => depth < 3 || gql.isLeafType(gql.getNamedType(it.type)))) ?? all[0];
     const type = gql.getNamedType(field.type);
-    const alias = (field.args.length ? !this.slips() : this.chance(0.2)) ? this.name("k") : "";
+    let alias = (field.args.length ? !this.slips() : this.chance(0.2)) ? this.name("k") : "";
+    // One key on several types of an interface may or may not merge.
+    if (parent.getInterfaces().length && this.chance(0.1)) alias = "shared";
     const call = () => {
       const given = this.inputs(field.args, (type) => this.literal(type, false));
       const name = this.slips() ? this.pick(["nope", "id", "__nope", "_service"]) : field.name;
@@ -184,7 +189,7 @@ export class Writer {
     };
     const below = () => {
       if (this.slips()) return this.pick(["", "{ id }", "{ __typename }", "{ }"]);
-      return gql.isObjectType(type) ? this.selections(type, depth + 1) : "";
+      return gql.isObjectType(type) || gql.isInterfaceType(type) ? this.selections(type, depth + 1) : "";
     };
     const first = call();
     const again = this.chance(0.12) ? `${this.chance(this.rate * 10) ? call() : first} ${below()}` : "";

@@ -68,7 +68,7 @@ export async function behindNginx(upstream) {
       () => false,
     );
   });
-  return new Server(`http://${address}`, async () => {
+  return new Server(`http://${address}`, folder, async () => {
     process.off("exit", kill);
     kill();
     await closed;

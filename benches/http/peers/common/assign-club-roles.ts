@@ -1,7 +1,7 @@
 /** One transaction locks the club, checks the rule, then writes the grants and the audit entry. */
 
 import { v7 as newId } from "uuid";
-import { type Connection, now, prepared, rolesInForce, transaction } from "./database.js";
+import { type Connection, inSteps, now, onSqlite, prepared, rolesInForce, transaction } from "./database.js";
 import { refusal } from "./errors.js";
 import { clubRoles, uuid } from "./input.js";
 import { MEMBER_COLUMNS, type MemberRow, toMember } from "./members.js";
@@ -15,21 +15,21 @@ export interface AssignClubRolesArgs {
   expiresAt?: number | null;
 }
 
+/** On SQLite the transaction holds the only lock there is. */
 const lockClub = prepared<{ isPrivate: boolean }>(
   "lock-club",
-  `SELECT is_private AS "isPrivate" FROM clubs WHERE id = $1 FOR NO KEY UPDATE`,
+  `SELECT is_private AS "isPrivate" FROM clubs WHERE id = $1::uuid ${onSqlite ? "" : "FOR NO KEY UPDATE"}`,
 );
 
 const selectStanding = prepared<{ isMember: boolean; app: string | null; club: string | null }>(
   "standing",
-  `SELECT EXISTS (SELECT FROM members WHERE club_id = $3 AND user_id = s.user_id) AS "isMember",
+  `SELECT EXISTS (SELECT 1 FROM members WHERE club_id = $3::uuid AND user_id = s.user_id) AS "isMember",
      ${rolesInForce("app_grants", "g.user_id = s.user_id")} AS app,
-     ${rolesInForce("club_grants", "g.club_id = $3 AND g.user_id = s.user_id")} AS club
-   FROM sessions s WHERE s.id = $2 AND s.expires_at > $1`,
+     ${rolesInForce("club_grants", "g.club_id = $3::uuid AND g.user_id = s.user_id")} AS club
+   FROM sessions s WHERE s.id = $2::uuid AND s.expires_at > $1`,
 );
 
-/** Returns the member with the roles held before the change. */
-const upsertGrants = prepared<MemberRow>(
+const upsertAtOnce = prepared<MemberRow>(
   "assign-club-roles",
   `WITH m AS (
      SELECT * FROM members WHERE club_id = $2 AND user_id = $3
@@ -45,10 +45,25 @@ const upsertGrants = prepared<MemberRow>(
    SELECT ${MEMBER_COLUMNS} FROM m JOIN users u ON u.id = m.user_id`,
 );
 
+const STEPS = [
+  `SELECT ${MEMBER_COLUMNS} FROM members m JOIN users u ON u.id = m.user_id
+   WHERE m.club_id = $2::uuid AND m.user_id = $3::uuid`,
+  `INSERT INTO club_grants (club_id, user_id, role, active, expires_at)
+   SELECT $2::uuid, $3::uuid, value, true, $5 FROM json_each($4) WHERE true
+   ON CONFLICT (club_id, user_id, role) DO UPDATE SET active = true, starts_at = NULL, expires_at = $5`,
+  `INSERT INTO audit_entries (id, at, action, allowed, actor_id, target_user_id, club_id, roles, fields, event)
+   SELECT $6::uuid, $1, 'Mutation.assignClubRoles', true, $7::uuid, $3::uuid, $2::uuid,
+     coalesce(string_agg(value, ' '), ''), '', 'MEMBER_ROLES_CHANGED' FROM json_each($4)`,
+];
+
+/** Returns the member with the roles held before the change. */
+const upsertGrants = onSqlite ? inSteps<MemberRow>("assign-club-roles", STEPS) : upsertAtOnce;
+
 const selectStandingAdmin = prepared(
   "standing-admin",
-  `SELECT FROM club_grants a
-   WHERE a.club_id = $2 AND a.role = 'ADMIN' AND a.active AND a.expires_at IS NULL AND coalesce(a.starts_at <= $1, true)
+  `SELECT 1 FROM club_grants a
+   WHERE a.club_id = $2::uuid AND a.role = 'ADMIN' AND a.active AND a.expires_at IS NULL
+     AND coalesce(a.starts_at <= $1, true)
      AND ${rolesInForce("app_grants", "g.user_id = a.user_id AND g.role = 'SUSPENDED'")} IS NULL
    LIMIT 1`,
 );

@@ -1,7 +1,7 @@
 /** Who is calling. Verified signatures are cached; sessions and roles never are. */
 
 import { createVerifier } from "fast-jwt";
-import { type Connection, now, pool, prepared, rolesInForce } from "./database.js";
+import { type Connection, idColumn, now, pool, prepared, rolesInForce } from "./database.js";
 import { refusal } from "./errors.js";
 import type { Caller, User } from "./model.js";
 import { appPowers, held } from "./roles.js";
@@ -17,10 +17,11 @@ const verify = createVerifier({
 
 const selectCaller = prepared<User & { granted: string | null }>(
   "caller",
-  `SELECT u.id, u.display_name AS "displayName", u.created_at AS "createdAt", u.email, u.phone, u.verified,
-     u.created_by AS "createdBy", ${rolesInForce("app_grants", "g.user_id = u.id")} AS granted
+  `SELECT ${idColumn("u.id", "id")}, u.display_name AS "displayName", u.created_at AS "createdAt", u.email, u.phone,
+     u.verified, ${idColumn("u.created_by", "createdBy")},
+     ${rolesInForce("app_grants", "g.user_id = u.id")} AS granted
    FROM sessions s JOIN users u ON u.id = s.user_id
-   WHERE s.id = $2 AND s.user_id = $3 AND s.expires_at > $1`,
+   WHERE s.id = $2::uuid AND s.user_id = $3::uuid AND s.expires_at > $1`,
 );
 
 export async function loadCaller(connection: Connection, sessionId: string, userId: string): Promise<Caller | null> {

@@ -1,6 +1,6 @@
 /** Reads clubs, each with the caller's standing in it. A private club is missing for outsiders. */
 
-import { now, pool, prepared, rolesInForce } from "./database.js";
+import { idColumn, now, pool, prepared, rolesInForce } from "./database.js";
 import { pageSize, uuid } from "./input.js";
 import type { Caller, Club, Page } from "./model.js";
 import { page } from "./paging.js";
@@ -13,14 +13,14 @@ interface Row extends Omit<Club, "visibility" | "viewer"> {
 }
 
 const VISIBLE_CLUBS = `
-  SELECT c.id, c.name, c.description, c.is_private AS "isPrivate", c.contact_email AS "contactEmail",
-    c.billing_email AS "billingEmail", c.founder_notes AS "founderNotes", c.created_by AS "createdBy",
-    m.user_id IS NOT NULL AS "isMember",
+  SELECT ${idColumn("c.id", "id")}, c.name, c.description, c.is_private AS "isPrivate",
+    c.contact_email AS "contactEmail", c.billing_email AS "billingEmail", c.founder_notes AS "founderNotes",
+    ${idColumn("c.created_by", "createdBy")}, m.user_id IS NOT NULL AS "isMember",
     ${rolesInForce("club_grants", "g.club_id = m.club_id AND g.user_id = m.user_id")} AS granted
-  FROM clubs c LEFT JOIN members m ON m.club_id = c.id AND m.user_id = $2
+  FROM clubs c LEFT JOIN members m ON m.club_id = c.id AND m.user_id = $2::uuid
   WHERE (NOT c.is_private OR $3 OR m.user_id IS NOT NULL)`;
 
-const selectOne = prepared<Row>("club", `${VISIBLE_CLUBS} AND c.id = $4`);
+const selectOne = prepared<Row>("club", `${VISIBLE_CLUBS} AND c.id = $4::uuid`);
 const selectPage = prepared<Row>("clubs", `${VISIBLE_CLUBS} ORDER BY c.name_key LIMIT $4`);
 
 function toClub(row: Row): Club {

@@ -2,15 +2,18 @@
 
 import DataLoader from "dataloader";
 import { admit, authenticate } from "./caller.js";
-import { now, pool, prepared, rolesInForce } from "./database.js";
+import { now, onSqlite, pool, prepared, rolesInForce } from "./database.js";
 import { loadMembers, type MembersOf } from "./members.js";
 import type { Caller, Member, Page } from "./model.js";
 import { held } from "./roles.js";
 
+const WANTED_USERS = onSqlite
+  ? "(SELECT unhex(value, '-') AS id, key AS position FROM json_each($2)) u"
+  : "unnest($2::uuid[]) WITH ORDINALITY AS u (id, position)";
+
 const selectAppRoles = prepared<{ granted: string | null }>(
   "app-roles",
-  `SELECT ${rolesInForce("app_grants", "g.user_id = u.id")} AS granted
-   FROM unnest($2::uuid[]) WITH ORDINALITY AS u (id, position) ORDER BY u.position`,
+  `SELECT ${rolesInForce("app_grants", "g.user_id = u.id")} AS granted FROM ${WANTED_USERS} ORDER BY u.position`,
 );
 
 async function loadAppRoles(userIds: readonly string[]): Promise<string[][]> {

@@ -2,7 +2,7 @@
 
 import { v7 as newId } from "uuid";
 import { admit, loadCaller } from "./caller.js";
-import { now, prepared, transaction } from "./database.js";
+import { inSteps, now, onSqlite, prepared, transaction } from "./database.js";
 import { refusal } from "./errors.js";
 import { optionalEmail, optionalText, text } from "./input.js";
 import type { Caller, Club } from "./model.js";
@@ -17,7 +17,7 @@ export interface CreateClubInput {
   founderNotes?: string | null;
 }
 
-const insertClub = prepared<{ id: string }>(
+const insertAtOnce = prepared(
   "create-club",
   `WITH club AS (
      INSERT INTO clubs (created_at, created_by, id, name, name_key, description, is_private, is_open,
@@ -34,6 +34,21 @@ const insertClub = prepared<{ id: string }>(
    )
    SELECT id FROM club`,
 );
+
+const STEPS = [
+  `INSERT INTO clubs (created_at, created_by, id, name, name_key, description, is_private, is_open,
+     contact_email, billing_email, founder_notes)
+   VALUES ($1, $2::uuid, $3::uuid, $4, $5, $6, $7, false, $8, $9, $10)
+   ON CONFLICT (name_key) DO NOTHING RETURNING 1`,
+  `INSERT INTO members (id, club_id, user_id, created_by, joined_at)
+   VALUES ($11::uuid, $3::uuid, $2::uuid, $2::uuid, $1)`,
+  "INSERT INTO club_grants (club_id, user_id, role, active) VALUES ($3::uuid, $2::uuid, 'ADMIN', true)",
+  `INSERT INTO audit_entries (id, at, action, allowed, actor_id, club_id, roles, fields)
+   VALUES ($12::uuid, $1, 'Mutation.createClub', true, $2::uuid, $3::uuid, '', $13)`,
+];
+
+/** Returns no row if the name is taken. */
+const insertClub = onSqlite ? inSteps("create-club", STEPS) : insertAtOnce;
 
 export function createClub({ sessionId, user }: Caller, input: CreateClubInput): Promise<Club> {
   const club: Club = {

@@ -1,41 +1,29 @@
-/** The connection pool, prepared statements and transactions. */
+/** The database that DATABASE_URL names, and the pieces of SQL that statements share. */
 
-import pg from "pg";
+import type { Connection, Driver } from "./drivers/driver.js";
 
-pg.types.setTypeParser(pg.types.builtins.INT8, Number);
+export type { Connection };
 
-export const pool = new pg.Pool({
-  connectionString: process.env.DATABASE_URL,
-  max: 10,
-  // Closing an idle connection would lose its prepared statements.
-  idleTimeoutMillis: 0,
-  // Left to choose, PostgreSQL plans a statement with a LIMIT parameter anew for each call.
-  options: "-c plan_cache_mode=force_generic_plan -c jit=off",
-});
+export const onSqlite = process.env.DATABASE_URL?.startsWith("sqlite:") ?? false;
 
-export type Connection = pg.Pool | pg.PoolClient;
+// A peer loads only the driver that it uses, so that the other adds nothing to its memory.
+const driver: Driver = (await (onSqlite ? import("./drivers/sqlite.js") : import("./drivers/postgres.js"))).driver;
+
+export const { pool, transaction, idColumn } = driver;
 
 /** A statement that each connection prepares once, under `name`. */
-export function prepared<Row extends pg.QueryResultRow>(
-  name: string,
-  text: string,
-): (connection: Connection, ...values: unknown[]) => Promise<Row[]> {
-  return async (connection, ...values) => (await connection.query<Row>({ name, text, values })).rows;
+export function prepared<Row>(name: string, text: string) {
+  return (connection: Connection, ...values: unknown[]) => connection(name, text, values) as Promise<Row[]>;
 }
 
-export async function transaction<T>(work: (client: pg.PoolClient) => Promise<T>): Promise<T> {
-  const client = await pool.connect();
-  try {
-    await client.query("BEGIN");
-    const result = await work(client);
-    await client.query("COMMIT");
-    return result;
-  } catch (error) {
-    await client.query("ROLLBACK");
-    throw error;
-  } finally {
-    client.release();
-  }
+/** For SQLite, which cannot write inside a `WITH`. Returns the first statement's rows, and stops if it has none. */
+export function inSteps<Row>(name: string, texts: string[]) {
+  const [first, ...others] = texts.map((text, index) => prepared<Row>(`${name}-${index}`, text));
+  return async (connection: Connection, ...values: unknown[]): Promise<Row[]> => {
+    const rows = (await first?.(connection, ...values)) ?? [];
+    if (rows.length > 0) for (const step of others) await step(connection, ...values);
+    return rows;
+  };
 }
 
 export const now = (): number => Date.now() * 1000;

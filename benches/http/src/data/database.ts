@@ -6,6 +6,8 @@ export interface Database {
   url: string;
   /** The database server's process, if it has one. */
   pid?: number;
+  /** The file that has that server's log. */
+  log?: string;
   /** Runs the statements in turn and returns their rows: one a line, with `|` between columns. */
   sql: (...statements: string[]) => Promise<string>;
 }

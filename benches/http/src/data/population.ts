@@ -15,7 +15,7 @@ export const CLUB = {
   /** 5,000 members. */
   large: 501,
   small: 502,
-  /** 10,000 members in the `fields` section. */
+  /** 10,000 members. */
   huge: 503,
   private: 507,
 } as const;
@@ -25,6 +25,12 @@ export const ROSTER = { first: 2000, step: 79, count: 88 } as const;
 
 /** Clubs with 100 members each. Club `firstClub + n` has the plain member `firstUser + n`. */
 export const SPREAD = { firstClub: 600, firstUser: 7000, count: 100 } as const;
+
+/** The members of the large club besides its first ten. They have sessions. */
+export const LARGE = { firstUser: 5000, count: 5000 - USERS_PER_CLUB } as const;
+
+/** The first `count` of those are also in `clubsEach` of the `clubs` from `firstClub` on, to subscribe to them. */
+export const LISTENERS = { count: 400, clubsEach: 49, firstClub: 4000, clubs: 6000 } as const;
 
 export const rosterMember = (index: number): number => ROSTER.first + index * ROSTER.step;
 

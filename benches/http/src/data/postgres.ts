@@ -50,9 +50,10 @@ export async function startPostgres(scratch: string): Promise<Postgres> {
     });
   }
 
+  const log = join(scratch, "postgres.log");
   const { pid } = await startService(join(bin, "postgres"), ["-D", "data", "-h", LOOPBACK, "-p", `${port}`, "-k", ""], {
     ...asOwner,
-    log: join(scratch, "postgres.log"),
+    log,
     probe: () => psql("postgres", ["SELECT 1"]),
     // Immediate shutdown: nobody needs the data afterwards.
     stopSignal: "SIGQUIT",
@@ -66,6 +67,7 @@ export async function startPostgres(scratch: string): Promise<Postgres> {
         engine: "postgres",
         url: `postgres://bench:${password}@${LOOPBACK}:${port}/${name}`,
         pid,
+        log,
         sql: (...statements) => psql(name, statements),
       };
     },

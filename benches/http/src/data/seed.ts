@@ -1,8 +1,9 @@
-/** Fills a migrated database by bulk SQL. Both engines get the same rows. */
+/** Fills an empty database by bulk SQL, in the first release's format. Both engines get the same rows. */
 
 import type { Engine } from "../options.js";
 import type { Database } from "./database.js";
-import { CLUB, type IdKind, ROSTER, SPREAD, USER, USERS_PER_CLUB } from "./population.js";
+import { CLUB, type IdKind, LARGE, LISTENERS, ROSTER, SPREAD, USER, USERS_PER_CLUB } from "./population.js";
+import { createFirstTables } from "./tables.js";
 
 type Expression = string | number;
 type IdSql = (kind: IdKind, n: Expression) => string;
@@ -31,11 +32,7 @@ export function idSql(engine: Engine): IdSql {
   };
 }
 
-/** Gives new members the copy of their user's name that a roster is ordered by. */
-export const COPY_NAMES = `UPDATE members SET name_key = (SELECT name_key FROM users WHERE users.id = members.user_id)
-  WHERE name_key = ''`;
-
-export function insertMembers(
+function insertMembers(
   id: IdSql,
   count: number,
   member: string,
@@ -46,33 +43,30 @@ export function insertMembers(
   return `INSERT INTO members (id, club_id, user_id, contact_email, dues_paid_until, note, created_by, joined_at)
     SELECT ${member}, ${id("c", club)}, ${id("u", user)}, 'member' || ${digits(user, 7)} || '@example.org', ${FUTURE},
       'Prefers the evening sessions', ${id("u", club)}, ${second(joined)}
-    FROM ${series(count)}`;
+    FROM ${series(count)} WHERE true ON CONFLICT (club_id, user_id) DO NOTHING`;
 }
 
 /** A club's members lie scattered over the tables, as they would after years of joining. */
-function crowd(id: IdSql, clubs: number, format: number): string[] {
-  const since = (first: number, sql: string) => (format >= first ? `, ${sql}` : "");
+function crowd(id: IdSql, clubs: number): string[] {
   const users = clubs * USERS_PER_CLUB;
   const shuffled = digits(`n * 7919 % ${users}`, 7);
   const grant = (role: string, nthMember: number, window: string) =>
     `INSERT INTO club_grants (club_id, user_id, role, active, starts_at, expires_at)
      SELECT ${id("c", "n")}, ${id("u", `n + ${nthMember * clubs}`)}, '${role}', ${window} FROM ${series(clubs)}`;
   return [
-    `INSERT INTO users (id, email, display_name, name_key, phone, verified, created_at${since(2, "email_key")})
+    `INSERT INTO users (id, email, display_name, name_key, phone, verified, created_at)
      SELECT ${id("u", "n")}, 'user' || ${digits("n", 7)} || '@example.org', 'User ' || ${shuffled},
        'user ' || ${shuffled}, '+1555' || ${digits("n", 7)}, n % 10 <> ${USER.unverified % 10}, ${second("n")}
-       ${since(2, `'user' || ${digits("n", 7)} || '@example.org'`)}
      FROM ${series(users)}`,
     `INSERT INTO sessions (id, user_id, created_at, expires_at)
      SELECT ${id("s", "n")}, ${id("u", "n")}, ${START}, ${FUTURE} FROM ${series(clubs)}`,
     `INSERT INTO app_grants (user_id, role, active, starts_at, expires_at)
      SELECT ${id("u", `${clubs} + n * 50`)}, 'MODERATOR', ${WINDOW.standing} FROM ${series(clubs / 10)}`,
     `INSERT INTO clubs (id, name, name_key, description, is_private, is_open, contact_email, billing_email,
-       founder_notes, created_by, created_at${since(2, "search_key")})
+       founder_notes, created_by, created_at)
      SELECT ${id("c", "n")}, 'Club ' || ${digits("n", 7)}, 'club ' || ${digits("n", 7)},
        'Meets every week and welcomes beginners', n % 10 = ${CLUB.private % 10}, n % 2 = 0, 'hello@example.org',
        'billing@example.org', 'The hall is booked until June', ${id("u", "n")}, ${second("n")}
-       ${since(2, `'club ' || ${digits("n", 7)}`)}
      FROM ${series(clubs)}`,
     insertMembers(id, users, id("m", "n"), `n % ${clubs}`, "n", "n"),
     grant("ADMIN", 0, WINDOW.standing),
@@ -85,7 +79,7 @@ function crowd(id: IdSql, clubs: number, format: number): string[] {
 function cast(id: IdSql): string[] {
   const memberships: [count: number, club: Expression, user: Expression][] = [
     [ROSTER.count, CLUB.roster, `${ROSTER.first} + n * ${ROSTER.step}`],
-    [5000 - USERS_PER_CLUB, CLUB.large, "5000 + n"],
+    [LARGE.count, CLUB.large, `${LARGE.firstUser} + n`],
     [20, "n", USER.browser],
     [1, CLUB.roster, USER.inThreeClubs],
     [1, CLUB.small, USER.inThreeClubs],
@@ -95,6 +89,12 @@ function cast(id: IdSql): string[] {
       SPREAD.count * (100 - USERS_PER_CLUB),
       `${SPREAD.firstClub} + n % ${SPREAD.count}`,
       `${SPREAD.firstUser} + n % ${SPREAD.count} + n / ${SPREAD.count} * 1000`,
+    ],
+    [10_000 - USERS_PER_CLUB, CLUB.huge, "20504 + n"],
+    [
+      LISTENERS.count * LISTENERS.clubsEach,
+      `${LISTENERS.firstClub} + n % ${LISTENERS.clubs}`,
+      `${LARGE.firstUser} + n / ${LISTENERS.clubsEach}`,
     ],
   ];
   const appGrants = [
@@ -117,7 +117,7 @@ function cast(id: IdSql): string[] {
   return [
     // They join after the crowd, two in the same second, so that the id has ties to break.
     ...memberships.map(([count, club, user], group) =>
-      insertMembers(id, count, id("x", `${group * 10_000} + n`), club, user, "2000000 + n / 2"),
+      insertMembers(id, count, id("x", `${group * 100_000} + n`), club, user, "2000000 + n / 2"),
     ),
     ...appGrants.map(
       ([user, role, window]) => `INSERT INTO app_grants (user_id, role, active, starts_at, expires_at)
@@ -134,9 +134,8 @@ function cast(id: IdSql): string[] {
 
 export async function seed(database: Database, clubs: number): Promise<void> {
   const id = idSql(database.engine);
-  // A baseline may have fewer columns.
-  const format = Number(await database.sql("SELECT count(*) FROM seaql_migrations"));
-  await load(database, [...crowd(id, clubs, format), ...cast(id), ...(format >= 3 ? [COPY_NAMES] : [])]);
+  await createFirstTables(database);
+  await load(database, [...crowd(id, clubs), ...cast(id)]);
 }
 
 /** Runs bulk statements in one transaction. */
@@ -144,10 +143,14 @@ export async function load(database: Database, statements: string[]): Promise<vo
   // As a replica, PostgreSQL's connection skips the row-by-row checks of foreign keys.
   const haste = database.engine === "sqlite" ? "PRAGMA cache_size = -200000" : "SET session_replication_role = replica";
   await database.sql(haste, "BEGIN", ...statements, "COMMIT");
-  await analyze(database);
 }
 
-/** Updates the planner's statistics, and leaves no upkeep to fall into a measurement. */
-export async function analyze(database: Database): Promise<void> {
-  await database.sql(...(database.engine === "sqlite" ? ["ANALYZE"] : ["VACUUM ANALYZE", "CHECKPOINT"]));
+/**
+ * Drops the old rows that bulk updates leave on PostgreSQL, updates the planner's statistics, and leaves no upkeep to
+ * fall into a measurement.
+ */
+export async function compact(database: Database): Promise<void> {
+  // Rewriting all of `users` would build its search indexes again, which takes as long as the migration did.
+  const rewrite = ["VACUUM FULL members, clubs", "REINDEX INDEX users_pkey", "REINDEX INDEX users_by_name"];
+  await database.sql(...(database.engine === "sqlite" ? ["ANALYZE"] : [...rewrite, "VACUUM ANALYZE", "CHECKPOINT"]));
 }

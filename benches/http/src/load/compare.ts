@@ -21,7 +21,7 @@ export interface Comparison extends Subject {
 export type Side = [Server, Workload];
 
 /** A median settles sooner than a rate or a p99 does. */
-export const shortened = (seconds: number): number => Math.ceil(seconds / 4);
+export const shortened = (seconds: number): number => Math.ceil(seconds / 3) / 2;
 
 export async function compareLatency(
   lab: Lab,

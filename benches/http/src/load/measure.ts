@@ -1,7 +1,7 @@
 /** Measures loads in alternation, so that a drift of the machine falls on all of them alike. */
 
 import { setTimeout as sleep } from "node:timers/promises";
-import { countRows, rowsAddedSince } from "../data/database.js";
+import { countRows, type RowCounts, rowsAddedSince } from "../data/database.js";
 import { cpuMicros, peakMemory, resetPeakMemory } from "../system/usage.js";
 import { type Load, runWrk } from "./wrk.js";
 
@@ -31,7 +31,14 @@ export interface Measurement {
 /** Time for the requests that wrk left in flight. */
 const SETTLE_MS = 200;
 
-async function measureOnce(load: Load, connections: number, seconds: number): Promise<Figures> {
+/** Fails unless each of so many requests of the write workload has left its rows. */
+export function checkWrites(label: string, requests: number, added: RowCounts): void {
+  if (Math.min(added.clubs, added.members, added.grants, added.audited / 2) < requests) {
+    throw new Error(`${label} answered ${requests} writes but added only ${JSON.stringify(added)}.`);
+  }
+}
+
+export async function measureOnce(load: Load, connections: number, seconds: number): Promise<Figures> {
   const { pid, database } = load.server;
   const databaseCpu = () => (database.pid === undefined ? 0 : cpuMicros(database.pid));
   const rowsBefore = load.writes ? await countRows(database) : undefined;
@@ -49,24 +56,19 @@ async function measureOnce(load: Load, connections: number, seconds: number): Pr
     wrkCpuMicros: summary.cpuMicros / requests,
     peakMiB: peakMemory(pid),
   };
-  await sleep(SETTLE_MS);
+  await sleep(connections > 1 ? SETTLE_MS : SETTLE_MS / 10);
 
-  if (rowsBefore) {
-    const added = await rowsAddedSince(database, rowsBefore);
-    if (Math.min(added.clubs, added.members, added.grants, added.audited / 2) < requests) {
-      throw new Error(`${load.label} answered ${requests} writes but added only ${JSON.stringify(added)}.`);
-    }
-  }
+  if (rowsBefore) checkWrites(load.label, requests, await rowsAddedSince(database, rowsBefore));
   return figures;
 }
 
-function median(values: number[]): number {
+export function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   const middle = (sorted.length - 1) / 2;
   return ((sorted[Math.floor(middle)] ?? NaN) + (sorted[Math.ceil(middle)] ?? NaN)) / 2;
 }
 
-function medians(rounds: Figures[]): Figures {
+export function medians(rounds: Figures[]): Figures {
   const of = (key: keyof Figures) => median(rounds.map((figures) => figures[key]));
   return {
     requestsPerSecond: of("requestsPerSecond"),

@@ -2,6 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Options } from "../options.js";
 import { chart } from "./chart.js";
+import { headlineVerdicts } from "./headline.js";
 import { markdown } from "./markdown.js";
 import type { Results } from "./results.js";
 import { baselineVerdicts, latencyVerdict, peerVerdicts } from "./targets.js";
@@ -16,12 +17,13 @@ function save(path: string, content: string): void {
 export function publish(results: Results, options: Options): void {
   const tables = markdown(results);
   const targets = [
+    ...headlineVerdicts(results),
     ...peerVerdicts(results.compare),
     ...baselineVerdicts(results),
-    ...[...results.scaling, ...results.fields.latencies].map(latencyVerdict),
+    ...[...results.search, ...results.scaling, ...results.fields.latencies].map(latencyVerdict),
   ];
   console.log(tables);
   save(join(options.out, "results.md"), tables);
   save(join(options.out, "results.json"), `${JSON.stringify({ ...results, targets }, null, 2)}\n`);
-  if (options.chart !== undefined) save(options.chart, chart(results.compare));
+  if (options.chart !== undefined) save(options.chart, chart(results));
 }

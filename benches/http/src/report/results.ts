@@ -5,6 +5,9 @@ import { availableParallelism, cpus, release, totalmem } from "node:os";
 import { benchPath } from "../paths.js";
 import type { Comparison } from "../load/compare.js";
 import type { Fields } from "../sections/fields.js";
+import type { Floor } from "../sections/floor.js";
+import type { Search } from "../sections/search.js";
+import type { Subscribers } from "../sections/subscribers.js";
 import type { Throughput } from "../sections/throughput.js";
 
 export interface Results {
@@ -14,6 +17,9 @@ export interface Results {
   pace: { rounds: number; seconds: number; warmup: number };
   compare: Throughput[];
   sqlite: Throughput[];
+  floor: Floor[];
+  subscribers: Subscribers[];
+  search: Search[];
   scaling: Comparison[];
   fields: Fields;
 }
@@ -33,6 +39,7 @@ export function versions(postgres: string | undefined): Results["versions"] {
     PostgreSQL: postgres,
     Node: process.versions.node,
     Mercurius: installed("mercurius"),
+    "better-sqlite3": installed("better-sqlite3"),
     NestJS: installed("@nestjs/core"),
     "Apollo Server": installed("@apollo/server"),
   };

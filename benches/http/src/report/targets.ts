@@ -2,13 +2,15 @@
 
 import type { Comparison } from "../load/compare.js";
 import type { Figures } from "../load/measure.js";
-import type { ServerName } from "../options.js";
+import type { Engine, ServerName, WorkloadName } from "../options.js";
 import type { Throughput } from "../sections/throughput.js";
 import type { Results } from "./results.js";
 
 export interface Verdict {
   subject: string;
-  ratio: number;
+  /** A ratio, unless there is a `unit`. */
+  figure: number;
+  unit?: string;
   target: string;
   met: boolean;
 }
@@ -20,6 +22,8 @@ export const TITLES: Record<ServerName, string> = {
   nestjs: "NestJS",
 };
 
+export const ENGINE_TITLES: Record<Engine, string> = { postgres: "PostgreSQL", sqlite: "SQLite" };
+
 const READ_SPEEDUP = { mercurius: { least: 2, aim: 3 }, nestjs: { least: 6, aim: 10 } };
 const BASELINE_MARGIN_PERCENT = 10;
 
@@ -29,14 +33,19 @@ export function readPeakMiB(results: Throughput[], server: ServerName): number {
   return Math.max(0, ...reads.map(({ median }) => median.peakMiB));
 }
 
+export function mediansOf(results: Throughput[], workload: WorkloadName, server: ServerName): Figures | undefined {
+  return results.find((result) => result.workload === workload && result.server === server)?.median;
+}
+
 export function peerVerdicts(results: Throughput[]): Verdict[] {
   const verdicts: Verdict[] = [];
   for (const { workload, server, median: peer } of results) {
-    const ours = results.find((result) => result.workload === workload && result.server === "clubgate")?.median;
+    const ours = mediansOf(results, workload, "clubgate");
     if (!ours || server === "clubgate" || server === "baseline") continue;
     const judge = (what: string, key: keyof Figures, target: string, holds: (ratio: number) => boolean) => {
       const ratio = ours[key] / peer[key];
-      verdicts.push({ subject: `${workload}: ${what} against ${TITLES[server]}`, ratio, target, met: holds(ratio) });
+      const subject = `${workload}: ${what} against ${TITLES[server]}`;
+      verdicts.push({ subject, figure: ratio, target, met: holds(ratio) });
     };
     if (workload === "write") {
       judge("requests/s", "requestsPerSecond", "above 1×", (ratio) => ratio > 1);
@@ -46,26 +55,20 @@ export function peerVerdicts(results: Throughput[]): Verdict[] {
       judge("p99", "p99Ms", "below 1×", (ratio) => ratio < 1);
     }
   }
-
-  const [ours, theirs] = [readPeakMiB(results, "clubgate"), readPeakMiB(results, "mercurius")];
-  if (ours > 0 && theirs > 0) {
-    const ratio = ours / theirs;
-    verdicts.push({ subject: "reads: peak memory against Mercurius", ratio, target: "at most ⅓", met: ratio <= 1 / 3 });
-  }
   return verdicts;
 }
 
 function againstBaseline(database: string, results: Throughput[]): Verdict[] {
   const [least, most] = [1 - BASELINE_MARGIN_PERCENT / 100, 1 + BASELINE_MARGIN_PERCENT / 100];
   return results.flatMap(({ workload, server, median: baseline }) => {
-    const ours = results.find((result) => result.workload === workload && result.server === "clubgate")?.median;
+    const ours = mediansOf(results, workload, "clubgate");
     if (!ours || server !== "baseline") return [];
     const judge = (what: string, key: keyof Figures, better: "more" | "less"): Verdict => {
       const ratio = ours[key] / baseline[key];
       const met = better === "more" ? ratio >= least : ratio <= most;
       const bound = better === "more" ? `at least ${least}×` : `at most ${most}×`;
       const target = `within ${BASELINE_MARGIN_PERCENT}%: ${bound}`;
-      return { subject: `${workload} on ${database}: ${what}`, ratio, target, met };
+      return { subject: `${workload} on ${database}: ${what}`, figure: ratio, target, met };
     };
     return [
       judge("requests/s", "requestsPerSecond", "more"),
@@ -81,5 +84,5 @@ export function baselineVerdicts({ compare, sqlite }: Pick<Results, "compare" | 
 
 export function latencyVerdict({ change, request, base, scaled, most }: Comparison): Verdict {
   const ratio = scaled.median.p50Ms / base.median.p50Ms;
-  return { subject: `${request}: ${change}`, ratio, target: `at most ${most}×`, met: ratio <= most };
+  return { subject: `${request}: ${change}`, figure: ratio, target: `at most ${most}×`, met: ratio <= most };
 }

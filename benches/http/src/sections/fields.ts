@@ -3,12 +3,14 @@
 import { readFileSync } from "node:fs";
 import { fetchData, type Operation, valueAt } from "../client.js";
 import { CLUB, id, STANDARD, USER, USERS_PER_CLUB } from "../data/population.js";
-import { COPY_NAMES, idSql, insertMembers, load, series } from "../data/seed.js";
+import { compact, idSql, load, series } from "../data/seed.js";
 import type { Database } from "../data/database.js";
+import { connect } from "../data/sqlite.js";
 import type { Lab } from "../lab.js";
 import { compareLatency, type Comparison, type Side } from "../load/compare.js";
 import { ENGINES, type Options } from "../options.js";
 import { benchPath } from "../paths.js";
+import { tracedRequests, TRACING } from "../trace.js";
 import { by, roster } from "../workloads.js";
 
 export interface Fields {
@@ -23,13 +25,12 @@ const VALUES = { examined: "2024-05-17", insured: true, level: "ADVANCED", licen
 async function addValues(database: Database): Promise<void> {
   const id = idSql(database.engine);
   await load(database, [
-    insertMembers(id, 10_000 - USERS_PER_CLUB, id("x", "200000 + n"), CLUB.huge, "20504 + n", "2000000 + n / 2"),
-    COPY_NAMES,
     `UPDATE members SET custom = '${JSON.stringify(VALUES)}' WHERE club_id = ${id("c", CLUB.roster)}`,
     `INSERT INTO user_values (owner_id, field, kind, number)
      SELECT ${id("u", "n")}, 'number', 'int', n FROM ${series(STANDARD * USERS_PER_CLUB)}`,
     `UPDATE users SET custom = (SELECT '{"number":' || number || '}' FROM user_values WHERE owner_id = users.id)`,
   ]);
+  await compact(database);
 }
 
 function withOwnFields({ query, ...rest }: Operation): Operation {
@@ -41,18 +42,32 @@ const page = (club: number, order: string, end: string): Operation => ({
     nodes { id roles joinedAt user { id displayName } } pageInfo { hasNextPage hasPreviousPage endCursor } } } }`,
 });
 
+interface PlanStep {
+  id: number;
+  parent: number;
+  detail: string;
+}
+
+function planOnSqlite(database: Database, sql: string): string {
+  const connection = connect(database);
+  const explain = connection.prepare<null[], PlanStep>(`EXPLAIN QUERY PLAN ${sql}`);
+  const steps = explain.all(...(sql.match(/\?/g) ?? []).map(() => null));
+  connection.close();
+  const indents = new Map<number, string>();
+  for (const { id, parent } of steps) indents.set(id, parent === 0 ? "" : `${indents.get(parent) ?? ""}  `);
+  return steps.map(({ id, detail }) => `${indents.get(id) ?? ""}${detail}`).join("\n");
+}
+
 /** How the database runs the statement that the server sends for `eq`. */
 async function planOfEq(lab: Lab, database: Database): Promise<string> {
-  const tracing = { ...SETTINGS, CLUBGATE_LOG_LEVEL: "trace", CLUBGATE_LOG_FORMAT: "json" };
-  const server = await lab.start("clubgate", database, tracing);
+  const server = await lab.start("clubgate", database, { ...SETTINGS, ...TRACING });
   const query = "{ users(where: { custom: { number: { eq: 54321 } } }) { nodes { id } } }";
   const found = valueAt(await fetchData(server.url, by(USER.outsider, { query })), "users.nodes.0.id");
   await server.stop();
-  const lines = readFileSync(server.log, "utf8").split("\n");
-  const line = lines.findLast((it) => it.includes("user_values"));
-  if (found !== id("u", 54321) || !line) throw new Error("The filter did not find its user.");
-  const { sql } = JSON.parse(line) as { sql: string };
-  if (database.engine === "sqlite") return (await database.sql(`EXPLAIN QUERY PLAN ${sql}`)).trim();
+  const statements = tracedRequests(readFileSync(server.log, "utf8")).flat();
+  const sql = statements.findLast((it) => it.includes("user_values"));
+  if (found !== id("u", 54321) || !sql) throw new Error("The filter did not find its user.");
+  if (database.engine === "sqlite") return planOnSqlite(database, sql);
   // The server's statements are planned once, for any values.
   const nulls = [...new Set(sql.match(/\$\d+/g))].map(() => "NULL").join(", ");
   const prepare = ["SET plan_cache_mode = force_generic_plan", `PREPARE it AS ${sql}`];

@@ -9,11 +9,13 @@ import { prove } from "../proof/prove.js";
 import { workload } from "../workloads.js";
 
 export interface Throughput extends Measurement {
+  engine: Engine;
   workload: WorkloadName;
   server: ServerName;
 }
 
 export async function throughput(lab: Lab, options: Options, engine: Engine, names: ServerName[]) {
+  if (names.length === 0) return [];
   // A baseline may refuse today's tables, so then each server has a copy of its own.
   const shared = options.baseline ? undefined : await lab.database(engine);
   const servers: Server[] = [];
@@ -32,7 +34,7 @@ export async function throughput(lab: Lab, options: Options, engine: Engine, nam
     for (const server of servers)
       loads.push(await prepareLoad(lab, `${name}: ${server.name} on ${engine}`, server, calls));
     for (const { load, ...measurement } of await alternate(loads, pace, order)) {
-      results.push({ workload: name, server: load.server.name, ...measurement });
+      results.push({ engine, workload: name, server: load.server.name, ...measurement });
     }
   }
   for (const server of servers) await server.stop();

@@ -37,7 +37,9 @@ async function call(query, variables, accessToken, credentials = "omit") {
     throw new Error("This link has been used or is no longer valid. Ask for a new one.");
   }
   if (error || !reply.data) {
-    throw new Error(error?.message ?? "The server did not answer. Try again shortly.");
+    throw new Error(error?.message ?? "The server did not answer. Try again shortly.", {
+      cause: error?.extensions?.code,
+    });
   }
   return reply.data;
 }
@@ -51,9 +53,13 @@ async function spareThePassword() {
   if (isSignedIn && !input("password").value) askForPassword(false);
 }
 
-async function verifyEmail() {
+/**
+ * Spends the token, with the password or the cookie that shows whose account it is.
+ * @param {string} mutation
+ */
+async function spendAsOwner(mutation) {
   await call(
-    "mutation($token: String!, $password: String!) { verifyEmail(token: $token, password: $password) }",
+    `mutation($token: String!, $password: String!) { ${mutation}(token: $token, password: $password) }`,
     { token, password: input("password").value },
     "",
     "same-origin",
@@ -61,7 +67,16 @@ async function verifyEmail() {
     askForPassword(true);
     throw error;
   });
+}
+
+async function verifyEmail() {
+  await spendAsOwner("verifyEmail");
   return "Your email is verified. You can close this page.";
+}
+
+async function confirmEmail() {
+  await spendAsOwner("confirmEmailChange");
+  return "Your email is changed. Sign in with this address from now on.";
 }
 
 async function resetPassword() {
@@ -102,8 +117,27 @@ async function startSession() {
   return session.accessToken;
 }
 
+/** Where sign-up is closed, the invitation itself may make the account. */
+async function signUpWithInvitation() {
+  const { session } = await call(
+    `mutation($token: String!, $name: String!, $password: String!) {
+      session: signUpWithInvitation(token: $token, displayName: $name, password: $password) {
+        accessToken
+        user { email }
+      }
+    }`,
+    { token, name: input("displayName").value, password: input("password").value },
+  );
+  await call("mutation { signOut }", {}, session.accessToken).catch(() => {});
+  return `You have joined the club. Sign in as ${session.user.email ?? "the invited address"} from now on.`;
+}
+
 async function acceptInvitation() {
-  const accessToken = await startSession();
+  const accessToken = await startSession().catch((error) => {
+    if (isNewcomer() && ["FORBIDDEN", "UNAUTHENTICATED"].includes(error.cause)) return null;
+    throw error;
+  });
+  if (accessToken === null) return signUpWithInvitation();
   try {
     const { member } = await call(
       "mutation($token: String!) { member: acceptInvitation(token: $token) { club { name } } }",
@@ -128,6 +162,7 @@ async function acceptInvitation() {
 /** @type {Record<string, () => Promise<string>>} */
 const actions = {
   "verify-email": verifyEmail,
+  "confirm-email": confirmEmail,
   "reset-password": resetPassword,
   "accept-invitation": acceptInvitation,
 };
@@ -149,7 +184,7 @@ if (input("account")) {
   form.addEventListener("change", showAccountFields);
   showAccountFields();
 }
-if (form.id === "verify-email") spareThePassword().catch(() => askForPassword(true));
+if (["verify-email", "confirm-email"].includes(form.id)) spareThePassword().catch(() => askForPassword(true));
 if (!token) {
   form.hidden = true;
   say("failed", "This link is incomplete. Copy the whole address from the mail.");

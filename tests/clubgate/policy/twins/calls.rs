@@ -57,7 +57,7 @@ const ON_OWN_FIELDS: [&str; 3] = [
 ];
 const LATER: &str = r#""2090-01-01T00:00:00Z""#;
 /// They change the caller's own membership.
-const ON_THE_CALLER: [&str; 3] = ["joinClub", "leaveClub", "acceptInvitation"];
+const ON_THE_CALLER: [&str; 4] = ["joinClub", "leaveClub", "acceptInvitation", "answerInvitation"];
 
 /// Where a call is likeliest to tell something: in the observer's clubs, and at what is hidden there.
 pub struct Aim<'a> {
@@ -146,8 +146,9 @@ impl Call {
     pub fn suits_others(&self, by_admin: bool) -> bool {
         match self.mutation() {
             _ if self.is_empty() => false,
-            "acceptInvitation" | "signUp" => false,
+            "acceptInvitation" | "answerInvitation" | "signUp" => false,
             "joinClub" | "leaveClub" | "updateClubMember" => !by_admin,
+            "requestToJoin" | "withdrawJoinRequest" => !by_admin,
             _ => by_admin,
         }
     }

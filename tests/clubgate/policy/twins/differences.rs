@@ -30,11 +30,18 @@ pub enum Fact {
         club: String,
         users: [String; 2],
     },
-    /// Whether it is there.
+    /// Whether it is there, like the next three.
+    Request {
+        club: String,
+        user: String,
+    },
+    Ban {
+        club: String,
+        user: String,
+    },
     Invitation {
         id: String,
     },
-    /// Whether it is there.
     Club {
         id: String,
         name: String,

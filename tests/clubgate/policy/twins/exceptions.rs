@@ -18,13 +18,14 @@ impl Answer<'_> {
             || self.taken_name(fact)
             || self.targets_role(fact)
             || self.targets_membership(fact)
+            || self.targets_ban(fact)
             || self.remaining_admin(fact)
             || self.held_invitation(fact)
     }
 
     /// What shows in a club's list of invitations, whoever made the call.
     pub fn may_void_by(&self, fact: &Fact) -> bool {
-        self.replaced_invitation(fact) || self.leavers_invitation(fact)
+        self.replaced_invitation(fact) || self.members_invitation(fact)
     }
 
     fn is(&self, code: &str, mutations: &str) -> bool {
@@ -51,7 +52,7 @@ impl Answer<'_> {
                     || (self.is("FORBIDDEN", "addClubMember assignClubRoles")
                         && call.role == "BANNED")
             }
-            Some(_) => self.is("FORBIDDEN", "removeClubMember assignClubRoles"),
+            Some(_) => self.is("FORBIDDEN", "removeClubMember banFromClub assignClubRoles"),
         };
         // A role that the policy no longer names is bad input, unless it is stored.
         let has_no_such_grant = self.is("NOT_FOUND", "setRoleActive")
@@ -64,9 +65,18 @@ impl Answer<'_> {
     /// The same of `MEMBER`, for a call that would write something.
     fn targets_membership(&self, fact: &Fact) -> bool {
         let on_members = "updateClubMember removeClubMember assignClubRoles revokeClubRoles";
-        (self.is("CONFLICT", "addClubMember") || self.is("NOT_FOUND", on_members))
+        let by_a_ban = self.call.mutation() == "banFromClub";
+        (self.is("CONFLICT", "addClubMember") || self.is("NOT_FOUND", on_members) || by_a_ban)
             && !self.call.is_empty()
             && fact.is_membership(&self.call.club, &self.call.user)
+    }
+
+    /// Whoever may add, ban or lift learns whether that user is banned.
+    fn targets_ban(&self, fact: &Fact) -> bool {
+        let tells =
+            self.is("FORBIDDEN", "addClubMember") || self.is("OK", "banFromClub liftClubBan");
+        tells
+            && matches!(fact, Fact::Ban { club, user } if *club == self.call.club && *user == self.call.user)
     }
 
     /// Who the club's admins are, and whether they are blocked or due to be.
@@ -94,8 +104,10 @@ impl Answer<'_> {
         let call = self.call;
         let invitation = self.world.invitations.iter().find(|it| it.id == call.invitation);
         let Some(sender) = invitation.and_then(|it| it.creator.as_ref()) else { return false };
-        let (is_gone, is_void) =
-            (self.is("NOT_FOUND", "acceptInvitation"), self.is("FORBIDDEN", "acceptInvitation"));
+        let (is_gone, is_void) = (
+            self.is("NOT_FOUND", "acceptInvitation"),
+            self.is("FORBIDDEN", "acceptInvitation answerInvitation"),
+        );
         match fact {
             Fact::Invitation { id } => {
                 (is_gone || self.is("NOT_FOUND", "revokeInvitation")) && *id == call.invitation
@@ -106,7 +118,7 @@ impl Answer<'_> {
             }
             Fact::Membership { .. } => is_void && fact.is_membership(&call.club, sender),
             Fact::Verified { user } => is_void && user == sender,
-            Fact::Value { .. } => false,
+            Fact::Value { .. } | Fact::Request { .. } | Fact::Ban { .. } => false,
         }
     }
 
@@ -122,11 +134,12 @@ impl Answer<'_> {
             && matches!(fact, Fact::Value { row, .. } if self.invitation_to(&self.call.email) == Some(row))
     }
 
-    /// The one that goes with a member went to their address.
-    fn leavers_invitation(&self, fact: &Fact) -> bool {
+    /// The one that goes when a member comes or goes went to their address.
+    fn members_invitation(&self, fact: &Fact) -> bool {
         let Call { user, club, .. } = self.call;
         let invitation = self.world.value(user, "User.email").and_then(|it| self.invitation_to(it));
-        self.is("OK", "removeClubMember leaveClub deleteUser")
+        let comes = "addClubMember approveJoinRequest joinClub acceptInvitation";
+        (self.is("OK", comes) || self.is("OK", "removeClubMember banFromClub leaveClub deleteUser"))
             && invitation.is_some()
             && match fact {
                 Fact::Value { coordinate: "User.email", row, .. } => row == user,

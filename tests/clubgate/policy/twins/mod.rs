@@ -5,13 +5,15 @@
 //! | field | the world's secrets, and a selection in `sight` |
 //! | other kind of hidden fact | `differences` |
 //! | query, filter or order | `probes`, or `own_probes` for a roster or an own field |
-//! | mutation or input field | `calls` |
+//! | mutation or input field | `calls`, or `joining` for a way into a club |
 
 mod calls;
 mod differences;
 mod exceptions;
+mod joining;
 pub mod own_probes;
 pub mod probes;
+pub mod services;
 mod sight;
 mod snapshots;
 mod trial;
@@ -23,6 +25,7 @@ use self::{
     calls::Aim,
     differences::{Difference, Fact},
     exceptions::Answer,
+    joining::Joining,
     sight::Sight,
     snapshots::Snapshots,
     trial::{Cast, Outcome},
@@ -51,6 +54,8 @@ pub struct Twins {
     pub world: World,
     pub rng: Rng,
     pub cast: Cast,
+    pub keys: Vec<Caller>,
+    pub joining: Option<Joining>,
     seed: u64,
     snapshots: Snapshots,
     differences: Vec<Difference>,
@@ -97,9 +102,18 @@ impl Twins {
             }
             snapshots.run(&script).await;
         }
+        let keys = services::keys(&world).await;
         snapshots.save(ORIGINAL).await;
         let (cast, rng) = (Cast { observer: app.anonymous(), admin, stranger }, world.rng.fork());
-        Self { world, rng, cast, seed, snapshots, differences: Vec::new() }
+        Self { world, rng, cast, keys, joining: None, seed, snapshots, differences: Vec::new() }
+    }
+
+    /// With requests and bans, which come from a random stream of their own.
+    pub async fn with_joining(mut self) -> Self {
+        let (joining, script) = Joining::draw(&self.world, self.seed);
+        self.snapshots.run(&script).await;
+        self.snapshots.save(ORIGINAL).await;
+        Self { joining: Some(joining), ..self }
     }
 
     /// So that what a trial adds to the audit log is all there is.
@@ -117,11 +131,20 @@ impl Twins {
             sight = sight.with_results(&observer, &self.world, &self.cast.admin).await;
         }
         self.differences = differences::all(&self.world, &observer.id, &sight, self.rng.fork());
+        self.differences.extend(services::differences(&self.world, &observer, &self.keys).await);
+        if let Some(joining) = &self.joining {
+            joining.amend(&mut self.differences, &self.world, &observer, &sight).await;
+        }
         self.cast.observer = observer;
         let changes: String = self.differences.iter().map(|it| it.sql.as_str()).collect();
         self.snapshots.restore(ORIGINAL, &changes).await;
         self.snapshots.save(TWIN).await;
         self.differences.len()
+    }
+
+    pub fn hidden_requests_and_bans(&self) -> usize {
+        let facts = self.differences.iter().map(|it| &it.fact);
+        facts.filter(|fact| matches!(fact, Fact::Request { .. } | Fact::Ban { .. })).count()
     }
 
     /// One of each mutation, for the twin that was made last.
@@ -156,11 +179,15 @@ impl Twins {
     }
 
     /// Someone else's call may succeed in just one twin, by facts that are theirs to know. That
-    /// shows, unless the very club or member that it changed is hidden.
+    /// shows, unless the very club, member, request or ban that it changed is hidden.
     fn is_comparable(&self, trial: &Trial, one: &Outcome, other: &Outcome) -> bool {
         let Trial::Others(_, call) = trial else { return true };
         let hides_it = |Difference { fact, .. }: &Difference| match fact {
             Fact::Club { id, .. } => *id == call.club,
+            Fact::Request { club, user } | Fact::Ban { club, user } => {
+                let only_closes = ["withdrawJoinRequest", "declineJoinRequest", "liftClubBan"];
+                only_closes.contains(&call.mutation()) && (club, user) == (&call.club, &call.user)
+            }
             _ => call.befalls(&call.user) && fact.is_membership(&call.club, &call.user),
         };
         (one.code == "OK") == (other.code == "OK")

@@ -11,7 +11,7 @@ const PAGE: &str = "totalCount pageInfo { hasNextPage endCursor } edges { cursor
 pub const ENTRY: &str = "at action allowed actorId targetUserId clubId roles fields";
 const EXPLAINED: &str = "Mutation.updateUser Mutation.suspendUser Mutation.removeClubMember \
     Mutation.joinClub Mutation.assignClubRoles Mutation.updateClubMember Club.billingEmail \
-    Club.contactEmail ClubMember.note User.email";
+    Club.contactEmail ClubMember.note User.email Query.node";
 
 /// Plain reads, searches, filters, orders, counts and cursors.
 pub fn lists(world: &World) -> Vec<String> {

@@ -31,12 +31,14 @@ pub fn paths_of_user() -> [String; 3] {
     [USER.to_owned(), OWN.to_owned(), memberships]
 }
 
-pub fn paths_of_club() -> [String; 5] {
+pub fn paths_of_club() -> [String; 7] {
     [
         CLUB.to_owned(),
         OWN.to_owned(),
         format!("members {{ nodes {{ id roles {MEMBER} {OWN} }} }}"),
         "invitations { nodes { id email } }".to_owned(),
+        "joinRequests { totalCount nodes { id message } }".to_owned(),
+        "bans { totalCount nodes { id reason } }".to_owned(),
         format!("viewerMembership {{ {MEMBER} }}"),
     ]
 }

@@ -22,17 +22,11 @@ pub struct Snapshots {
 
 impl Snapshots {
     pub async fn of(db: &Database) -> Self {
-        let (connection, catalogue) = match db.is_postgres() {
-            true => (
-                Connection::Postgres(PgConnection::connect(db.url()).await.unwrap()),
-                "SELECT tablename FROM pg_tables WHERE schemaname = 'public'",
-            ),
-            false => (
-                Connection::Sqlite(SqliteConnection::connect(db.url()).await.unwrap()),
-                "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'",
-            ),
+        let connection = match db.is_postgres() {
+            true => Connection::Postgres(PgConnection::connect(db.url()).await.unwrap()),
+            false => Connection::Sqlite(SqliteConnection::connect(db.url()).await.unwrap()),
         };
-        let mut tables = db.sql(catalogue).await.unwrap().concat();
+        let mut tables = db.tables().await;
         tables.retain(|table| !LEFT_ALONE.contains(&table.as_str()));
         tables.sort_by_key(|table| PARENTS.iter().position(|it| it == table).unwrap_or(usize::MAX));
         Self { connection, tables }

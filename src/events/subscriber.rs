@@ -1,24 +1,22 @@
-//! Live events.
-//!
-//! An event is a column of its change's audit entry, so it exists exactly when the change has
-//! committed, on every server. A club's entries are written under its lock, so their sequence
-//! numbers rise in the order of commit. Each subscriber reads on from its own number: nothing is
-//! pushed, so nothing piles up in memory and nothing is skipped.
+//! One subscription, and which events it may be told of.
 
 use std::{collections::VecDeque, sync::Arc, time::Duration};
 
-use tokio::{
-    sync::{Notify, watch},
-    time::{Instant, timeout},
-};
+use tokio::sync::Notify;
 use uuid::Uuid;
 
+use super::{
+    bulletin::Bulletin,
+    feed::Feed,
+    listeners::{Doubt, Listener},
+};
 use crate::{
     auth::{Authenticator, RawCredential},
     clock::Time,
     error::{Error, Result},
-    model::{Club, EventKind, Member, Owner, Scope, Ties, Viewer, Window},
+    model::{Club, Credential, EventKind, Member, Owner, Scope, Ties, Viewer, Window},
     ops::Services,
+    settings::Limits,
     store::{
         Reader,
         audit::{self, Since, StoredEvent},
@@ -26,10 +24,8 @@ use crate::{
 };
 
 const RULE: &str = "Subscription.clubEvents";
-/// How often a subscriber looks for other servers' events.
-const POLL: Duration = Duration::from_millis(400);
-/// How often access is checked when no event comes.
-const RECHECK: Duration = Duration::from_millis(750);
+/// How often an outside token is verified again: its issuer's keys and userinfo can change.
+const REVERIFY: Duration = Duration::from_secs(10);
 /// Every subscriber may read these fields of the club, so a change to them may be announced.
 const ALWAYS_READABLE: [&str; 3] = ["name", "visibility", "joinPolicy"];
 
@@ -43,19 +39,20 @@ pub struct Event {
     pub ties: Ties,
 }
 
-/// One subscription.
 pub struct Subscriber {
     services: Arc<Services>,
     authenticator: Arc<Authenticator>,
-    /// It is checked again each time, because an issuer's keys and userinfo can change.
     credential: RawCredential,
     /// The subscriber, as they were at the last check.
     pub viewer: Arc<Viewer>,
     /// As the subscriber last saw it.
     club: Arc<Club>,
     is_gone: bool,
-    checked: Instant,
-    changes: watch::Receiver<()>,
+    listener: Listener,
+    /// When time alone next changes what the subscriber may do.
+    changes_at: Time,
+    /// Whether there may be events that no bulletin has.
+    must_catch_up: bool,
     read_up_to: i64,
     /// `club` shows the effect of every entry up to this one.
     seen_up_to: i64,
@@ -65,20 +62,21 @@ pub struct Subscriber {
 
 impl Subscriber {
     pub async fn start(
-        services: Arc<Services>,
+        feed: &Feed,
         authenticator: Arc<Authenticator>,
         credential: RawCredential,
         viewer: Arc<Viewer>,
         club: Uuid,
-        max_backlog: usize,
+        limits: &Limits,
     ) -> Result<Self> {
-        let changes = services.notifier.watch_club(club);
+        let services = feed.services.clone();
+        let listener = feed.listen(viewer.actor_id(), club, limits.max_account_subscriptions)?;
         let read_up_to = audit::last_event(services.pool(), club).await?;
         // Read again, because it must be no older than that event.
         let club =
             services.read(viewer.clone()).club(club).await?.ok_or(Error::NotFound("club"))?;
         Ok(Self {
-            changes,
+            listener,
             read_up_to,
             seen_up_to: read_up_to,
             services,
@@ -87,65 +85,108 @@ impl Subscriber {
             viewer,
             club: Arc::new(club),
             is_gone: false,
-            checked: Instant::now(),
+            changes_at: Time::NEVER,
+            must_catch_up: false,
             backlog: VecDeque::new(),
-            max_backlog,
+            max_backlog: limits.max_event_backlog,
         })
     }
 
     /// The next event that the subscriber may see, or none once they have unsubscribed or been
     /// told of the club's deletion. An error says why the subscription is over.
     pub async fn next(&mut self, unsubscribed: &Notify) -> Result<Option<Event>> {
-        loop {
-            if self.backlog.is_empty() {
-                if self.is_gone {
-                    return Ok(None);
-                }
-                self.changes.mark_unchanged();
-                self.catch_up().await?;
+        while !(self.is_gone && self.backlog.is_empty()) {
+            // Boxed, so that a quiet subscriber holds no room for statements.
+            let had_event = match Box::pin(self.step()).await? {
+                Some(Some(event)) => return Ok(Some(event)),
+                hidden => hidden.is_some(),
+            };
+            if had_event || self.must_catch_up {
+                continue;
             }
-            if !self.backlog.is_empty() || self.checked.elapsed() >= RECHECK {
-                self.check_access().await?;
-            }
-            match self.backlog.pop_front() {
-                Some(stored) => {
-                    if let Some(event) = self.filtered(stored).await? {
-                        return Ok(Some(event));
-                    }
-                }
-                None => tokio::select! {
-                    _ = timeout(POLL, self.changes.changed()) => {}
-                    () = unsubscribed.notified() => return Ok(None),
-                },
+            let alarm = match self.viewer.credential {
+                Credential::External(_) => self.changes_at.min(self.viewer.now + REVERIFY),
+                _ => self.changes_at,
+            };
+            tokio::select! {
+                () = self.listener.wait(self.read_up_to, alarm) => {}
+                () = unsubscribed.notified() => break,
             }
         }
+        Ok(None)
+    }
+
+    /// Brings the subscriber up to date, and takes the next event if there is one. The inner option
+    /// is none if they may not hear of it.
+    async fn step(&mut self) -> Result<Option<Option<Event>>> {
+        let (doubt, bulletin) = self.listener.take();
+        self.must_catch_up |= doubt == Doubt::Everything;
+        if self.backlog.is_empty() {
+            self.fill_backlog(bulletin.as_deref()).await?;
+        }
+        let bulletin =
+            bulletin.filter(|it| self.backlog.front().is_some_and(|next| it.serves(next)));
+        let is_served = self.backlog.is_empty() || bulletin.is_some();
+        self.check_access(if is_served { doubt } else { Doubt::Everything }, bulletin.as_deref())
+            .await?;
+        let Some(stored) = self.backlog.pop_front() else { return Ok(None) };
+        self.filtered(stored, bulletin.as_deref()).await.map(Some)
     }
 
     fn read(&self) -> Reader<'_> {
         self.services.read(self.viewer.clone())
     }
 
+    async fn fill_backlog(&mut self, bulletin: Option<&Bulletin>) -> Result<()> {
+        let read_up_to = self.read_up_to;
+        if self.must_catch_up || bulletin.is_some_and(|it| read_up_to < it.after) {
+            return self.catch_up().await;
+        }
+        let events = bulletin.iter().flat_map(|it| &it.events);
+        self.queue(events.filter(|event| event.sequence > read_up_to).cloned())
+    }
+
     async fn catch_up(&mut self) -> Result<()> {
-        let (db, max_backlog) = (self.services.pool(), self.max_backlog);
-        self.backlog
-            .extend(audit::events_after(db, self.club.id, self.read_up_to, max_backlog + 1).await?);
+        let (db, most) = (self.services.pool(), self.max_backlog + 1);
+        let events = audit::events_after(db, self.club.id, self.read_up_to, most).await?;
+        self.must_catch_up = false;
+        self.queue(events)
+    }
+
+    fn queue(&mut self, events: impl IntoIterator<Item = StoredEvent>) -> Result<()> {
+        self.backlog.extend(events);
         self.read_up_to = self.backlog.back().map_or(self.read_up_to, |last| last.sequence);
-        if self.backlog.len() > max_backlog {
+        if self.backlog.len() > self.max_backlog {
             let what = "unread events, so subscribe and read the club again";
-            return Err(Error::limit("max-event-backlog", max_backlog, what));
+            return Err(Error::limit("max-event-backlog", self.max_backlog, what));
         }
         Ok(())
     }
 
-    async fn check_access(&mut self) -> Result<()> {
-        self.viewer = Arc::new(self.authenticator.identify(&self.credential).await?);
-        self.checked = Instant::now();
-        if !self.is_gone {
+    /// Reads again what is in doubt, and judges the subscriber as they are now.
+    async fn check_access(&mut self, doubt: Doubt, bulletin: Option<&Bulletin>) -> Result<()> {
+        let now = self.services.clock.now();
+        let is_unchanged = doubt == Doubt::Nothing
+            && now < self.changes_at
+            && self.authenticator.still_says(&self.credential, &self.viewer.credential).await?;
+        self.viewer = Arc::new(match is_unchanged {
+            true => Viewer { now, ..Viewer::clone(&self.viewer) },
+            false => self.authenticator.identify(&self.credential).await?,
+        });
+        if doubt < Doubt::Everything || self.is_gone {
+            let newer = bulletin.filter(|it| it.last() >= self.seen_up_to && !self.is_gone);
+            self.seen_up_to = newer.map_or(self.seen_up_to, Bulletin::last);
+            let club = newer.and_then(|it| it.club.as_ref()).unwrap_or(&self.club).clone();
+            self.club = Arc::new(self.read().tied(club, self.club.viewer_grants.clone()));
+        } else {
             match self.read().clubs_even_if_hidden(&[self.club.id]).await?.pop() {
                 Some(club) => (self.club, self.seen_up_to) = (Arc::new(club), self.read_up_to),
                 None => self.notice_deletion().await?,
             }
         }
+        let in_club = self.club.viewer_grants.as_ref().map(|it| it.changes_after(self.viewer.now));
+        self.changes_at = self.viewer.changes_at().min(in_club.unwrap_or(Time::NEVER));
+
         let in_sight = self.read().sees(&self.club);
         let ties = if in_sight { self.club.ties } else { Ties::default() };
         self.services.policy.check(RULE).require(&self.viewer.actor, &ties)?;
@@ -181,14 +222,21 @@ impl Subscriber {
     }
 
     /// Nothing, if the event would tell of something that the subscriber may not read.
-    async fn filtered(&self, event: StoredEvent) -> Result<Option<Event>> {
+    async fn filtered(
+        &self,
+        event: StoredEvent,
+        shared: Option<&Bulletin>,
+    ) -> Result<Option<Event>> {
         let StoredEvent { kind, at, user, fields, .. } = event;
         let (read, ties) = (self.read(), self.club.ties);
         let mut member = None;
         let is_news = match kind {
             EventKind::MemberAdded | EventKind::MemberRemoved | EventKind::MemberRolesChanged => {
                 let Some(user) = user else { return Ok(None) };
-                member = read.member(&self.club, user).await?;
+                member = match shared.filter(|_| !self.is_gone) {
+                    Some(bulletin) => read.member_among(&bulletin.members, &self.club, user)?,
+                    None => read.member(&self.club, user).await?,
+                };
                 let gone = Ties { own: self.viewer.is(user), created: false, ..ties };
                 let theirs = member.as_ref().map_or(gone, |member| member.ties);
                 (theirs.own || read.allows("Club.members", &ties))
