@@ -60,7 +60,7 @@ fn policy() -> Result<Policy, Mistakes> {
 }
 
 fn school(policy: Policy) -> Result<School, Mistakes> {
-    policy.apply(Schema::build(Query, EmptyMutation, EmptySubscription))
+    policy.build(Schema::build(Query, EmptyMutation, EmptySubscription))
 }
 
 /// The pages that the holder of these roles can open.
@@ -149,7 +149,8 @@ mod tests {
 
     #[tokio::test]
     async fn the_settings_open_to_a_lone_admin_only_once_the_override_is_on() {
-        let lax = policy().unwrap().replace("Query.systemSettings", ADMIN & SECRETARY);
+        let overridden = (ADMIN & SECRETARY).admin_override(true);
+        let lax = policy().unwrap().replace("Query.systemSettings", overridden);
         assert_eq!(row(&school(policy().unwrap()).unwrap(), &[ADMIN]).await, "xxxx.");
         assert_eq!(row(&school(lax).unwrap(), &[ADMIN]).await, "xxxxx");
     }

@@ -108,7 +108,7 @@ type Office = GuardedSchema<Query, Mutation, EmptySubscription>;
 fn office() -> Result<Office, Mistakes> {
     let ladder = LADDER.into_iter().map(|(role, level)| role.define().level(level));
     let catalogue = Catalogue::new(ladder.chain([STAFF.define()]))?;
-    Policy::new(catalogue).apply(Schema::build(Query, Mutation, EmptySubscription))
+    Policy::new(catalogue).build(Schema::build(Query, Mutation, EmptySubscription))
 }
 
 fn employee(role: &str, municipality: &str) -> Caller {

@@ -137,7 +137,7 @@ struct Tracker {
 impl Tracker {
     fn new() -> Result<Self, Mistakes> {
         let builder = Schema::build(Query, Mutation, EmptySubscription);
-        Ok(Self { schema: Policy::new(catalogue()?).apply(builder)?, projects: PROJECTS })
+        Ok(Self { schema: Policy::new(catalogue()?).build(builder)?, projects: PROJECTS })
     }
 
     async fn serve(&self, token: &Token<'_>, query: &str) -> Response {

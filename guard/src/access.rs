@@ -11,12 +11,13 @@ use std::{
 
 use async_graphql::{Context, Guard, Response, Value};
 
-use crate::{Actor, Denial, FieldRule, Resource, Role, Rule, Rules, site::Site};
+use crate::{Actor, Denial, Resource, Role, Rule, Rules, rules::Gate, site::Site};
 
 /// The caller and the rules of one request. Cloning is cheap, so hand it on to services.
 ///
 /// [`GuardedSchema::execute`](crate::GuardedSchema::execute) makes one. To run the inner schema
 /// yourself, add one to the request's data, and call [`annotate`](Self::annotate) on the response.
+/// One that outlives a grant's window, as on a socket, follows the system clock.
 #[derive(Clone)]
 pub struct Access(Arc<Inner>);
 
@@ -24,8 +25,11 @@ struct Inner {
     rules: Rules,
     /// Most requests keep their first caller, who is read without a lock.
     first: Arc<Actor>,
+    /// The first caller has been replaced, or will be when a grant starts or expires.
     changed: AtomicBool,
     latest: RwLock<Arc<Actor>>,
+    /// The response depends on who asked.
+    personal: AtomicBool,
     /// One flag for each of the rules.
     redacted: Box<[AtomicBool]>,
     /// By site number: whether the first caller passes whatever the object and the arguments.
@@ -39,7 +43,8 @@ impl Access {
         Self(Arc::new(Inner {
             rules: rules.clone(),
             first: actor.clone(),
-            changed: AtomicBool::new(false),
+            changed: AtomicBool::new(actor.next_change.is_some()),
+            personal: AtomicBool::new(false),
             latest: RwLock::new(actor),
             redacted: rules.iter().map(|_| AtomicBool::new(false)).collect(),
             open: rules.0.by_site.iter().map(|_| OnceLock::new()).collect(),
@@ -62,11 +67,23 @@ impl Access {
 
     /// The caller, as of now.
     pub fn actor(&self) -> Arc<Actor> {
-        self.0.latest.read().unwrap_or_else(PoisonError::into_inner).clone()
+        self.make_personal();
+        self.latest()
+    }
+
+    fn latest(&self) -> Arc<Actor> {
+        let actor = self.0.latest.read().unwrap_or_else(PoisonError::into_inner).clone();
+        let Some(renewed) = actor.renewed() else { return actor };
+        let mut latest = self.0.latest.write().unwrap_or_else(PoisonError::into_inner);
+        // `set_actor` may have come in between.
+        if Arc::ptr_eq(&latest, &actor) {
+            *latest = Arc::new(renewed);
+        }
+        latest.clone()
     }
 
     /// Replaces the caller for the rest of the request. Call it from a mutation that changes who
-    /// the caller is or what they hold, and before each event of a subscription.
+    /// the caller is or what they hold, and from a subscription that learns of such a change.
     pub fn set_actor(&self, actor: impl Into<Arc<Actor>>) {
         *self.0.latest.write().unwrap_or_else(PoisonError::into_inner) = actor.into();
         self.0.changed.store(true, Ordering::Release);
@@ -85,11 +102,14 @@ impl Access {
     pub fn require(&self, rule: impl Into<Rule>, on: &impl Resource) -> Result<(), Denial> {
         let check = self.rules().catalogue().compile(rule);
         let check = check.map_err(|wrong| Denial::not_set_up(format!("Bad rule: {wrong}")))?;
+        self.make_personal();
         self.with_actor(|actor| check.require(actor, on))
     }
 
-    /// Lists the fields that were hidden since the last call in `extensions.redacted`, sorted.
+    /// Lists the fields that were hidden since the last call in `extensions.redacted`, sorted,
+    /// and makes the cache hint private if anything depended on the caller.
     pub fn annotate(&self, response: &mut Response) {
+        response.cache_control.public &= !self.0.personal.load(Ordering::Relaxed);
         let hidden = self.0.redacted.iter().zip(self.rules().iter());
         let hidden = hidden.filter(|(flag, _)| {
             flag.load(Ordering::Relaxed) && flag.swap(false, Ordering::Relaxed)
@@ -102,7 +122,7 @@ impl Access {
 
     #[inline]
     pub(crate) fn with_actor<T>(&self, read: impl FnOnce(&Actor) -> T) -> T {
-        let latest = self.0.changed.load(Ordering::Acquire).then(|| self.actor());
+        let latest = self.0.changed.load(Ordering::Acquire).then(|| self.latest());
         read(latest.as_ref().unwrap_or(&self.0.first))
     }
 
@@ -124,16 +144,21 @@ impl Access {
         open == Some(&true) && !self.0.changed.load(Ordering::Acquire)
     }
 
-    /// Works out, once a request, whether the site is open. The instances of a generic type share
-    /// a site but not a rule, so theirs never is.
+    /// Works out, once a request, whether a site that has just been passed is open. The instances
+    /// of a generic type share a site but not a rule, so theirs never is.
     #[inline]
-    pub(crate) fn assess(&self, site: &Site, rule: &FieldRule) {
+    pub(crate) fn assess(&self, site: &Site, gate: &Gate) {
         let Some(&number) = site.number.get() else { return };
         self.0.open[number].get_or_init(|| {
             self.0.rules.0.by_site[number].len() == 1
-                && rule.restricted_args.is_empty()
-                && rule.check.always_allows(&self.0.first)
+                && self.0.rules.0.fields[gate.index].restricted_args.is_empty()
+                && gate.check.always_allows(&self.0.first)
         });
+    }
+
+    #[inline]
+    pub(crate) fn make_personal(&self) {
+        self.0.personal.store(true, Ordering::Relaxed);
     }
 
     #[inline]
@@ -143,6 +168,7 @@ impl Access {
 }
 
 /// For `#[graphql(guard = …)]`. Such a guard has no object, and the SDL does not show it.
+#[cfg_attr(feature = "boxed-trait", async_graphql::async_trait::async_trait)]
 impl Guard for Rule {
     async fn check(&self, ctx: &Context<'_>) -> async_graphql::Result<()> {
         Ok(Access::of(ctx)?.require(self.clone(), &())?)
@@ -150,6 +176,7 @@ impl Guard for Rule {
 }
 
 /// For `#[graphql(guard = …)]`. Such a guard has no object, and the SDL does not show it.
+#[cfg_attr(feature = "boxed-trait", async_graphql::async_trait::async_trait)]
 impl Guard for Role {
     async fn check(&self, ctx: &Context<'_>) -> async_graphql::Result<()> {
         Ok(Access::of(ctx)?.require(self.clone(), &())?)

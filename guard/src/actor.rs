@@ -4,7 +4,7 @@ use std::{any::Any, collections::BTreeMap, fmt, sync::Arc, time::SystemTime};
 
 use crate::{
     Caller, Catalogue, RoleSet,
-    caller::Identity,
+    caller::{Identity, system_time},
     id::{self, Id},
     rule::System,
 };
@@ -20,6 +20,10 @@ pub struct Actor {
     /// A role source failed.
     pub(crate) unknown: bool,
     data: Option<Arc<dyn Any + Send + Sync>>,
+    /// When a grant next starts or expires by the system clock, and whom to look up again then.
+    pub(crate) next_change: Option<Box<(SystemTime, Caller)>>,
+    /// It took the place of an actor whose time was up.
+    pub(crate) is_renewed: bool,
 }
 
 impl Catalogue {
@@ -28,29 +32,33 @@ impl Catalogue {
         let unknown = caller.failure.is_some();
         let mut held = RoleSet::system(System::Everyone);
         let mut places = BTreeMap::<String, BTreeMap<Id, RoleSet>>::new();
+        let mut next_change = None;
         if caller.id().is_some() && !unknown {
             held |= RoleSet::system(System::User);
             if caller.verified {
                 held |= RoleSet::system(System::Verified);
             }
-            #[allow(clippy::disallowed_methods, reason = "`Caller::at` injects the time")]
-            let now = caller.now.unwrap_or_else(SystemTime::now);
+            let now = caller.now.unwrap_or_else(system_time);
+            if caller.now.is_none() {
+                next_change = caller.next_change(now).map(|at| Box::new((at, caller.clone())));
+            }
             for grant in caller.grants.into_iter().filter(|grant| grant.window.contains(now)) {
                 let role = self.set_of(grant.role.scope(), grant.role.name());
                 match (grant.role.is_scoped(), grant.place) {
                     (false, None) => held |= role,
-                    (true, Some(id)) => {
+                    (true, Some(id)) if !role.is_empty() => {
                         let scope = places.entry(grant.role.scope().to_ascii_lowercase());
                         *scope.or_default().entry(Id::new(id)).or_default() |= role;
                     }
                     // A role without its place, or an app role with one, must not hold everywhere.
-                    (true, None) | (false, Some(_)) => {}
+                    (true, _) | (false, Some(_)) => {}
                 }
             }
         }
         let places = places.into_iter().map(|(scope, ids)| (scope, Vec::from_iter(ids))).collect();
         let Caller { identity, data, .. } = caller;
-        Actor { catalogue: self.clone(), identity, held, places, unknown, data }
+        let catalogue = self.clone();
+        Actor { catalogue, identity, held, places, unknown, data, next_change, is_renewed: false }
     }
 }
 
@@ -87,15 +95,20 @@ impl Actor {
         ids.filter(move |(_, held)| held.meets(&roles)).map(|(id, _)| id.as_str())
     }
 
-    #[inline]
-    fn ids_in(&self, scope: &str) -> &[(Id, RoleSet)] {
-        let found = self.places.iter().find(|(name, _)| name.eq_ignore_ascii_case(scope));
-        found.map_or(&[], |(_, ids)| ids)
+    pub(crate) fn held_within(&self, scope: &str, id: &impl fmt::Display) -> RoleSet {
+        id::find(self.ids_in(scope), id).copied().unwrap_or_default()
+    }
+
+    /// The same caller as of now, if a grant has started or expired since.
+    pub(crate) fn renewed(&self) -> Option<Self> {
+        let (_, caller) = self.next_change.as_deref().filter(|(at, _)| *at <= system_time())?;
+        Some(Self { is_renewed: true, ..self.catalogue.actor(caller.clone()) })
     }
 
     #[inline]
-    pub(crate) fn held_within(&self, scope: &str, id: &impl fmt::Display) -> RoleSet {
-        id::find(self.ids_in(scope), id).copied().unwrap_or_default()
+    pub(crate) fn ids_in(&self, scope: &str) -> &[(Id, RoleSet)] {
+        let found = self.places.iter().find(|(name, _)| name.eq_ignore_ascii_case(scope));
+        found.map_or(&[], |(_, ids)| ids)
     }
 
     #[inline]

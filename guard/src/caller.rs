@@ -47,9 +47,11 @@ impl Caller {
         Self::new(Identity::Anonymous(reason.into()))
     }
 
-    /// A signed-in user. Ids of any type are compared as they display.
+    /// A signed-in user. Ids of any type are compared as they display. An empty id, which is what
+    /// a missing header or claim tends to become, is [anonymous](Self::anonymous).
     pub fn user(id: impl Display) -> Self {
-        Self::new(Identity::User(Id::new(id.to_string())))
+        let id = id.to_string();
+        if id.is_empty() { Self::anonymous() } else { Self::new(Identity::User(Id::new(id))) }
     }
 
     /// Sets whether `S_VERIFIED` holds.
@@ -72,7 +74,8 @@ impl Caller {
         self
     }
 
-    /// Judges the windows of grants at this time, instead of by the system clock.
+    /// Judges the windows of grants at this time, instead of by the system clock. Time then stands
+    /// still for this caller, during a subscription too.
     #[must_use]
     pub fn at(self, now: SystemTime) -> Self {
         Self { now: Some(now), ..self }
@@ -88,6 +91,17 @@ impl Caller {
     pub fn id(&self) -> Option<&str> {
         self.identity.id()
     }
+
+    /// The first moment after `now` at which a grant starts or expires.
+    pub(crate) fn next_change(&self, now: SystemTime) -> Option<SystemTime> {
+        let ends = self.grants.iter().flat_map(|it| [it.window.starts_at, it.window.expires_at]);
+        ends.flatten().filter(|moment| *moment > now).min()
+    }
+}
+
+#[allow(clippy::disallowed_methods, reason = "`Caller::at` injects the time")]
+pub(crate) fn system_time() -> SystemTime {
+    SystemTime::now()
 }
 
 impl Identity {

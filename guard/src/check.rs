@@ -25,7 +25,7 @@ use crate::{
 pub struct Check {
     rule: Rule,
     pub(crate) root: Node,
-    wanted: Wanted,
+    pub(crate) wanted: Wanted,
     pub(crate) catalogue: Catalogue,
     pub(crate) coordinate: Option<Arc<str>>,
 }
@@ -51,6 +51,22 @@ impl Node {
 
     fn any_is(answer: bool, parts: &[Self], held: &RoleSet) -> bool {
         parts.iter().any(|part| part.passes(held) == answer)
+    }
+
+    /// Whether whoever passes this is sure to pass `other`. It can miss a case, and never invents one.
+    fn implies(&self, other: &Self) -> bool {
+        let has = |roles: &RoleSet, system| roles.meets(&RoleSet::system(system));
+        match (self, other) {
+            (Self::Any(parts), _) => parts.iter().all(|part| part.implies(other)),
+            (_, Self::All(parts)) => parts.iter().all(|part| self.implies(part)),
+            (Self::All(parts), _) => parts.iter().any(|part| part.implies(other)),
+            (_, Self::Any(parts)) => parts.iter().any(|part| self.implies(part)),
+            (Self::OneOf(own), Self::OneOf(theirs)) => {
+                *own & *theirs == *own
+                    || has(theirs, System::Everyone)
+                    || (has(theirs, System::User) && !has(own, System::Everyone))
+            }
+        }
     }
 
     fn roles(&self) -> RoleSet {
@@ -94,6 +110,21 @@ impl Catalogue {
         let wanted = Wanted::of(root.roles() | self.0.blocking, self);
         let check = Check { rule, root, wanted, catalogue: self.clone(), coordinate: None };
         Mistakes::or(mistakes, check)
+    }
+
+    /// Whether `rule` is at least as strict as `other`, the override aside.
+    pub(crate) fn implies(&self, rule: &Rule, other: &Rule) -> bool {
+        rule.expr == other.expr || self.node(&rule.expr).implies(&self.node(&other.expr))
+    }
+
+    /// `first & second`, without one that adds nothing.
+    pub(crate) fn both(&self, first: Rule, second: Rule) -> Rule {
+        let joined = first.clone() & second.clone();
+        match (self.implies(&first, &second), self.implies(&second, &first)) {
+            (true, _) => Rule { expr: first.expr, ..joined },
+            (_, true) => Rule { expr: second.expr, ..joined },
+            _ => joined,
+        }
     }
 
     fn node(&self, expr: &Expr) -> Node {
@@ -207,7 +238,7 @@ impl Check {
     #[inline(always)]
     pub(crate) fn passes(&self, held: &RoleSet) -> bool {
         let catalogue = &*self.catalogue.0;
-        if held.meets(&catalogue.blocking) {
+        if held.meets(&catalogue.shutting_out) {
             return self.is_public();
         }
         self.root.passes(held) || self.is_overridden(held)
@@ -267,6 +298,9 @@ impl Check {
             _ if actor.unknown => Denial::unavailable(),
             (Identity::Anonymous(reason), _) if !closed => Denial::unauthenticated(reason),
             (_, Verdict::Blocked(role)) => Denial::blocked(&self.rule, &role),
+            _ if self.held(actor, resource).meets(&RoleSet::UNKNOWN_SCOPE) => {
+                Denial::unknown_scope(&self.rule)
+            }
             _ => Denial::forbidden(&self.rule),
         };
         denial.at(self.coordinate.as_deref())

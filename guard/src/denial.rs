@@ -1,6 +1,6 @@
 //! What a client is told when a rule denies.
 
-use async_graphql::{Error, ErrorExtensionValues};
+use async_graphql::{Error, ErrorExtensionValues, Response, ServerError};
 
 use crate::{Role, Rule, S_NO_ONE};
 
@@ -61,9 +61,21 @@ impl Denial {
         Self::new("FORBIDDEN", message).with("rule", rule).with("reason", "SUSPENDED")
     }
 
+    pub(crate) fn unknown_scope(rule: &Rule) -> Self {
+        let message = "The object lies in a scope that has no roles. The server must spell it in \
+                       `within` as its catalogue does.";
+        Self::new("FORBIDDEN", message).with("rule", rule).with("reason", "UNKNOWN_SCOPE")
+    }
+
     pub(crate) fn forbidden_input(rule: &Rule, field: &str) -> Self {
         let message = format!("Setting `{field}` needs {rule}. Leave it out, or ask for access.");
         Self::new("FORBIDDEN", message).with("rule", rule).with("field", field)
+    }
+
+    #[cfg(feature = "axum")]
+    pub(crate) fn access_changed() -> Self {
+        let message = "The caller's access has changed. Subscribe again.";
+        Self::new("FORBIDDEN", message).with("reason", "ACCESS_CHANGED")
     }
 
     pub(crate) fn unavailable() -> Self {
@@ -72,6 +84,11 @@ impl Denial {
 
     pub(crate) fn not_set_up(problem: impl Into<String>) -> Self {
         Self::new("INTERNAL_SERVER_ERROR", problem)
+    }
+
+    pub(crate) fn into_response(self) -> Response {
+        let Error { message, extensions, .. } = self.into();
+        Response::from_errors(vec![ServerError { extensions, ..ServerError::new(message, None) }])
     }
 
     pub(crate) fn at(self, coordinate: Option<&str>) -> Self {

@@ -2,24 +2,23 @@
 
 use async_graphql::{Context, Error, Result, Value, registry::MetaType};
 
-use crate::{Access, Actor, Denial, FieldKind, FieldRule, Permit, Resource, Rules, site::Field};
+use crate::{
+    Access, Actor, Check, Denial, FieldKind, FieldRule, Permit, Resource, Rules, rules::Gate,
+    site::Field,
+};
 
 #[inline]
-fn look_up<'a>(
+pub(crate) fn look_up<'a>(
     ctx: &Context<'a>,
     access: Option<&'a Access>,
     field: Field,
-) -> Result<(&'a Access, usize, &'a FieldRule)> {
-    if let Some(access) = access
-        && let Some(index) = access.rules().0.position(field)
-    {
-        return Ok((access, index, &access.rules().0.fields[index]));
-    }
-    Err(not_set_up(ctx))
+) -> Result<(&'a Access, &'a Gate)> {
+    let found = access.and_then(|access| Some((access, access.rules().0.gate(field, ctx)?)));
+    found.ok_or_else(|| not_set_up(ctx))
 }
 
 #[cold]
-fn not_set_up(ctx: &Context<'_>) -> Error {
+pub(crate) fn not_set_up(ctx: &Context<'_>) -> Error {
     let foreign = || Denial::not_set_up("The request's `Access` has the rules of another schema.");
     Access::of(ctx).err().unwrap_or_else(foreign).into()
 }
@@ -27,17 +26,26 @@ fn not_set_up(ctx: &Context<'_>) -> Error {
 /// Refuses a caller whom no object could let in, before the object is loaded. Like [`admit`], it
 /// returns false for a field that is hidden.
 pub fn screen(ctx: &Context<'_>, field: Field, nullable: bool) -> Result<bool> {
-    let (access, index, rule) = look_up(ctx, Access::find(ctx), field)?;
-    access.with_actor(|actor| {
-        if rule.check.could_allow(actor) {
-            Ok(true)
-        } else if nullable && rule.kind == FieldKind::Output {
-            access.redact(index);
-            Ok(false)
-        } else {
-            Err(rule.check.denial(actor, &()).into())
-        }
+    let (access, gate) = look_up(ctx, Access::find(ctx), field)?;
+    access.with_actor(|actor| match gate.check.could_allow(actor) {
+        true => Ok(true),
+        false => refuse(access, gate.index, nullable, || gate.check.denial(actor, &())),
     })
+}
+
+#[inline(always)]
+fn refuse(
+    access: &Access,
+    index: usize,
+    nullable: bool,
+    denial: impl FnOnce() -> Denial,
+) -> Result<bool> {
+    access.make_personal();
+    if nullable && access.rules().0.fields[index].kind == FieldKind::Output {
+        access.redact(index);
+        return Ok(false);
+    }
+    Err(denial().into())
 }
 
 /// Enforces a field's rule. False means that it is hidden, which only a nullable field can be.
@@ -58,9 +66,19 @@ fn decide(
     nullable: bool,
     on: &impl Resource,
 ) -> Result<bool> {
-    let (access, index, rule) = look_up(ctx, access, field)?;
-    access.assess(field.site, rule);
-    judge(ctx, access, index, nullable, on)
+    let (access, gate) = look_up(ctx, access, field)?;
+    let passed = judge(ctx, access, gate.into(), nullable, on)?;
+    if passed {
+        access.assess(field.site, gate);
+    }
+    Ok(passed)
+}
+
+/// [`admit`], for a type's share in the rule of a field that it flattens.
+pub fn admit_flattened(ctx: &Context<'_>, field: Field, on: &impl Resource) -> Result<bool> {
+    let found = Access::find(ctx).and_then(|it| Some((it, it.rules().0.named(field, ctx)?)));
+    let (access, gate) = found.ok_or_else(|| not_set_up(ctx))?;
+    judge(ctx, access, gate.into(), gate.is_nullable, on)
 }
 
 /// [`admit`], for a nullable field that was added at run time.
@@ -68,53 +86,52 @@ pub fn admit_at(ctx: &Context<'_>, coordinate: &str, on: &impl Resource) -> Resu
     let found =
         Access::find(ctx).and_then(|it| Some((it, *it.rules().0.by_coordinate.get(coordinate)?)));
     let (access, index) = found.ok_or_else(|| not_set_up(ctx))?;
-    judge(ctx, access, index, true, on)
+    let check = &access.rules().0.fields[index].check;
+    judge(ctx, access, Case { index, check, is_public: false, checks_input: true }, true, on)
+}
+
+/// What is to be decided.
+struct Case<'a> {
+    index: usize,
+    check: &'a Check,
+    is_public: bool,
+    checks_input: bool,
+}
+
+impl<'a> From<&'a Gate> for Case<'a> {
+    #[inline(always)]
+    fn from(gate: &'a Gate) -> Self {
+        let Gate { index, ref check, is_public, is_innermost, .. } = *gate;
+        Self { index, check, is_public, checks_input: is_innermost }
+    }
 }
 
 #[inline(always)]
 fn judge(
     ctx: &Context<'_>,
     access: &Access,
-    index: usize,
+    Case { index, check, is_public, checks_input }: Case<'_>,
     nullable: bool,
     on: &impl Resource,
 ) -> Result<bool> {
-    let rule = &access.rules().0.fields[index];
     access.with_actor(|actor| {
-        if rule.check.allows(actor, on) {
-            if !rule.restricted_args.is_empty() {
-                Inputs { ctx, rules: access.rules(), actor, on }.check_arguments(rule)?;
-            }
-            Ok(true)
-        } else if nullable && rule.kind == FieldKind::Output {
-            access.redact(index);
-            Ok(false)
-        } else {
-            Err(rule.check.denial(actor, on).into())
+        if !check.allows(actor, on) {
+            return refuse(access, index, nullable, || check.denial(actor, on));
         }
+        if !is_public {
+            access.make_personal();
+        }
+        let rule = &access.rules().0.fields[index];
+        if !rule.restricted_args.is_empty() && checks_input {
+            Inputs { ctx, rules: access.rules(), actor, on }.check_arguments(rule)?;
+        }
+        Ok(true)
     })
 }
 
 /// Wraps the object on which `admit` has just passed.
 pub fn permit<T>(target: T) -> Permit<T> {
     Permit(target)
-}
-
-/// Makes a failed nullable field null in place. Left alone, async-graphql would null its parent.
-#[inline(always)]
-pub fn or_null<T>(ctx: &Context<'_>, result: Result<Option<T>>) -> Result<Option<T>> {
-    match result {
-        Ok(value) => Ok(value),
-        Err(error) => {
-            report(ctx, error);
-            Ok(None)
-        }
-    }
-}
-
-#[cold]
-fn report(ctx: &Context<'_>, error: Error) {
-    ctx.add_error(ctx.set_error_path(error.into_server_error(ctx.item.pos)));
 }
 
 /// Checks the input fields that a request gives. It reads the raw arguments, where an explicit

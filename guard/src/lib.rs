@@ -3,20 +3,30 @@
 
 mod access;
 mod actor;
+mod adapters;
 mod caller;
 mod catalogue;
 mod check;
 mod condition;
 mod denial;
+#[cfg(feature = "axum")]
+pub mod endpoint;
 mod enforce;
+mod executor;
 mod id;
 mod install;
 mod mistake;
 mod names;
 mod parse;
 mod policy;
+#[cfg(feature = "policy-file")]
+pub mod policy_file;
 mod resource;
+#[cfg(feature = "review")]
+pub mod review;
 mod role_set;
+#[cfg(feature = "sea-orm")]
+pub mod rows;
 mod rule;
 mod rules;
 mod site;
@@ -45,12 +55,19 @@ pub use source::{RoleSource, SourceError};
 pub mod __private {
     pub use async_graphql;
 
-    pub use crate::enforce::{admit, admit_at, or_null, permit, screen};
+    pub use crate::adapters::*;
+    pub use crate::enforce::{admit, admit_at, admit_flattened, permit, screen};
     pub use crate::names::nearest;
     pub use crate::rules::resource_type;
-    pub use crate::site::{Declared, Field, Marker, Site, rule_from_text};
+    pub use crate::site::{Declared, Field, Marker, Note, Site, rule_from_text};
 }
 
 #[cfg(doctest)]
 #[doc = include_str!("../tests/misuse.md")]
 struct Misuse;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/callers.md")]
+#[doc = include_str!("../docs/rules.md")]
+#[doc = include_str!("../docs/schemas.md")]
+struct Manual;

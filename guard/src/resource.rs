@@ -1,8 +1,8 @@
 //! The objects that rules are judged on.
 
-use std::fmt::Display;
+use std::{fmt::Display, sync::Arc};
 
-use crate::{Actor, Catalogue, Role, RoleSet, rule::System};
+use crate::{Actor, Catalogue, Role, RoleSet, id, rule::System};
 
 /// An object that a rule can be judged on. It says whose it is and where it lies.
 ///
@@ -42,6 +42,14 @@ impl<T: Resource + ?Sized> Resource for &T {
     }
 }
 
+/// What a DataLoader tends to hand out.
+impl<T: Resource + ?Sized> Resource for Arc<T> {
+    #[inline]
+    fn describe(&self, facts: &mut Facts<'_>) {
+        T::describe(self, facts);
+    }
+}
+
 /// A missing object is judged like no object, so a refusal does not tell whether it exists.
 impl<T: Resource> Resource for Option<T> {
     #[inline]
@@ -52,7 +60,10 @@ impl<T: Resource> Resource for Option<T> {
     }
 }
 
-/// The project (club, team, …) with this id, for `on = within("project", &id)`.
+/// The project (club, team, …) with this id, for `on = within("project", id)`.
+///
+/// Give the id as the resolver will use it, parsed. Ids are compared as text, so a client's `"07"`
+/// would load project 7 and miss a role that blocks there.
 pub fn within(scope: &str, id: impl Display) -> impl Resource {
     struct Within<'a, I>(&'a str, I);
 
@@ -71,6 +82,8 @@ pub struct Facts<'a> {
     actor: &'a Actor,
     held: RoleSet,
     wanted: Wanted,
+    /// For a [`Snapshot`]: where the object lies is noted, and not looked up.
+    places: Option<&'a mut Vec<(String, String)>>,
 }
 
 /// The facts that can change the answer of one check. The others are not looked up.
@@ -78,7 +91,7 @@ pub struct Facts<'a> {
 pub(crate) struct Wanted {
     owner: bool,
     creator: bool,
-    scoped: bool,
+    pub(crate) scoped: bool,
 }
 
 impl Wanted {
@@ -106,6 +119,9 @@ impl Facts<'_> {
     }
 
     /// The object lies in this project (club, team, …): the caller's roles there count.
+    ///
+    /// A scope in which the catalogue has no role denies every rule that a scoped role could pass
+    /// or block, since a misspelling would otherwise hide a block.
     #[inline]
     pub fn within(&mut self, scope: &str, id: impl Display) -> &mut Self {
         self.lies_in(scope, &id)
@@ -113,10 +129,25 @@ impl Facts<'_> {
 
     #[inline]
     fn lies_in(&mut self, scope: &str, id: &impl Display) -> &mut Self {
-        if self.wanted.scoped {
-            self.held |= self.actor.held_within(scope, id);
+        if !self.wanted.scoped {
+            return self;
+        }
+        if let Some(places) = &mut self.places {
+            note(places, scope, id);
+            return self;
+        }
+        match self.actor.ids_in(scope) {
+            [] => self.check_scope(scope),
+            ids => self.held |= id::find(ids, id).copied().unwrap_or_default(),
         }
         self
+    }
+
+    #[inline]
+    fn check_scope(&mut self, scope: &str) {
+        if !self.actor.catalogue.0.has_scope(scope) {
+            self.held |= RoleSet::UNKNOWN_SCOPE;
+        }
     }
 
     /// Whether this is the caller's id.
@@ -126,7 +157,8 @@ impl Facts<'_> {
 
     /// The caller holds this scoped role on the object. An object cannot give an app role.
     pub fn holds(&mut self, role: &Role) -> &mut Self {
-        if self.wanted.scoped {
+        if self.wanted.scoped && role.is_scoped() {
+            self.check_scope(role.scope());
             self.holds_all(self.actor.catalogue.set_of(role.scope(), role.name()));
         }
         self
@@ -164,10 +196,44 @@ impl Actor {
     /// The roles that the caller holds towards `resource`, before blocking, as far as they are wanted.
     #[inline]
     pub(crate) fn towards(&self, resource: &(impl Resource + ?Sized), wanted: Wanted) -> RoleSet {
-        let mut facts = Facts { actor: self, held: self.held, wanted };
+        let mut facts = Facts { actor: self, held: self.held, wanted, places: None };
         if self.held.meets(&RoleSet::system(System::User)) {
             resource.describe(&mut facts);
         }
         facts.held
+    }
+}
+
+#[cold]
+fn note(places: &mut Vec<(String, String)>, scope: &str, id: &impl Display) {
+    places.push((scope.to_owned(), id.to_string()));
+}
+
+/// What an object said about itself and one caller, kept to judge them again when it is gone.
+pub(crate) struct Snapshot {
+    user: Option<String>,
+    /// It holds for that user only.
+    stated: RoleSet,
+    places: Vec<(String, String)>,
+}
+
+impl Snapshot {
+    pub(crate) fn of(resource: &impl Resource, actor: &Actor) -> Self {
+        let mut places = Vec::new();
+        let wanted = Wanted { owner: true, creator: true, scoped: true };
+        let mut facts = Facts { actor, held: RoleSet::EMPTY, wanted, places: Some(&mut places) };
+        resource.describe(&mut facts);
+        Self { user: actor.id().map(str::to_owned), stated: facts.held, places }
+    }
+}
+
+impl Resource for Snapshot {
+    fn describe(&self, facts: &mut Facts<'_>) {
+        if facts.actor.id() == self.user.as_deref() {
+            facts.held |= self.stated;
+        }
+        for (scope, id) in &self.places {
+            facts.lies_in(scope, id);
+        }
     }
 }

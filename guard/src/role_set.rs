@@ -15,6 +15,9 @@ pub struct RoleSet([u64; WORDS]);
 
 impl RoleSet {
     pub(crate) const EMPTY: Self = Self([0; WORDS]);
+    /// Held towards an object that names a scope which the catalogue lacks. Nobody holds
+    /// `S_NO_ONE`, so its bit is free for this.
+    pub(crate) const UNKNOWN_SCOPE: Self = Self::system(System::NoOne);
     /// The bit of a catalogue's first role. System roles come before it.
     const FIRST_ROLE: usize = System::ALL.len();
 

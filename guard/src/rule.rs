@@ -212,10 +212,17 @@ impl fmt::Display for Expr {
 /// }
 /// assert_eq!("s_self | editor".parse(), Ok(author_or_editor()));
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub struct Rule {
     pub(crate) expr: Expr,
-    admin_override: bool,
+    /// What was asked for, if anything was.
+    pub(crate) admin_override: Option<bool>,
+}
+
+impl PartialEq for Rule {
+    fn eq(&self, other: &Self) -> bool {
+        self.expr == other.expr && self.opts_out_of_override() == other.opts_out_of_override()
+    }
 }
 
 impl Rule {
@@ -225,7 +232,7 @@ impl Rule {
     pub const MAX_NESTING: usize = 32;
 
     pub(crate) const fn of(expr: Expr) -> Self {
-        Self { expr, admin_override: true }
+        Self { expr, admin_override: None }
     }
 
     /// Passes when any of the rules does. With none, it is [`S_NO_ONE`].
@@ -239,20 +246,20 @@ impl Rule {
     }
 
     /// Sets whether a role that [overrides](crate::RoleDef::overrides) passes this rule on an
-    /// operation. It does unless this is called; a combination has the override only if every part
-    /// has. Restricted fields never have it.
+    /// operation. Left unsaid, it does, unless the field's type or the rule that this one replaces
+    /// turned it off. A combination has it only if every part has. Restricted fields never have it.
     #[must_use]
     pub fn admin_override(self, on: bool) -> Self {
-        Self { admin_override: on, ..self }
+        Self { admin_override: Some(on), ..self }
     }
 
     /// Whether a role that overrides passes this rule.
     pub fn has_admin_override(&self) -> bool {
-        self.admin_override && self.expr != S_NO_ONE.expr
+        !self.opts_out_of_override() && self.expr != S_NO_ONE.expr
     }
 
     pub(crate) fn opts_out_of_override(&self) -> bool {
-        !self.admin_override
+        self.admin_override == Some(false)
     }
 
     fn join(self, other: Self, group: fn(Vec<Expr>) -> Expr) -> Self {
@@ -263,7 +270,11 @@ impl Rule {
         };
         let mut joined = parts(self.expr);
         joined.extend(parts(other.expr));
-        Self { expr: group(joined), admin_override: self.admin_override && other.admin_override }
+        let admin_override = match (self.admin_override, other.admin_override) {
+            (Some(false), _) | (_, Some(false)) => Some(false),
+            (one, other) => one.and(other),
+        };
+        Self { expr: group(joined), admin_override }
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::{collections::HashMap, sync::Arc};
 
+use async_graphql::Context;
+
 use crate::{Catalogue, Check, site::Field};
 
 /// The rule in force for each guarded field of a schema. Cloning is cheap.
@@ -14,18 +16,53 @@ pub(crate) struct Table {
     /// Sorted by coordinate.
     pub(crate) fields: Vec<FieldRule>,
     pub(crate) by_coordinate: HashMap<Arc<str>, usize>,
-    /// By site number: each Rust type that has the site, with a position in `fields`.
-    pub(crate) by_site: Vec<Vec<(String, usize)>>,
+    /// By site number. A site has several gates if its type is generic, or if it serves several
+    /// fields: derived ones, or those that it flattens.
+    pub(crate) by_site: Vec<Vec<Gate>>,
     pub(crate) unguarded: Vec<String>,
+    /// The input fields that have no rule.
+    #[cfg_attr(not(feature = "review"), expect(dead_code, reason = "only the diff reads it"))]
+    pub(crate) open_inputs: Vec<String>,
+    /// Whether [`Policy::build`](crate::Policy::build) made it.
+    pub(crate) is_strict: bool,
+}
+
+/// What one resolver enforces for one field. That is the field's whole rule, unless the field is
+/// flattened: then each type on the way to it has a share, which is judged on that type's object.
+#[derive(Debug)]
+pub(crate) struct Gate {
+    /// The Rust type.
+    pub(crate) owner: String,
+    pub(crate) field_name: String,
+    /// The field's position in [`Table::fields`].
+    pub(crate) index: usize,
+    pub(crate) check: Check,
+    pub(crate) is_public: bool,
+    pub(crate) is_nullable: bool,
+    /// The innermost gate also checks the field's input.
+    pub(crate) is_innermost: bool,
 }
 
 impl Table {
     #[inline]
-    pub(crate) fn position(&self, field: Field) -> Option<usize> {
-        match self.by_site.get(*field.site.number.get()?)?.as_slice() {
-            [(_, only)] => Some(*only),
-            generic => generic.iter().find(|(owner, _)| owner == field.owner).map(|(_, at)| *at),
+    fn gates(&self, field: Field) -> &[Gate] {
+        let gates = field.site.number.get().and_then(|&number| self.by_site.get(number));
+        gates.map_or(&[], Vec::as_slice)
+    }
+
+    /// The gate of a resolver, which can also be called while another field is resolved.
+    #[inline]
+    pub(crate) fn gate(&self, field: Field, ctx: &Context<'_>) -> Option<&Gate> {
+        match self.gates(field) {
+            [only] => Some(only),
+            all => self.named(field, ctx).or_else(|| all.iter().find(|it| it.owner == field.owner)),
         }
+    }
+
+    /// The gate that a site has for the very field that is being resolved.
+    pub(crate) fn named(&self, field: Field, ctx: &Context<'_>) -> Option<&Gate> {
+        let name = ctx.item.node.name.node.as_str();
+        self.gates(field).iter().find(|gate| gate.field_name == name && gate.owner == field.owner)
     }
 }
 
@@ -45,8 +82,9 @@ impl Rules {
         self.0.fields.iter()
     }
 
-    /// The output fields that have no rule, their own or their type's. Whoever reaches their
-    /// object reads them.
+    /// The fields and entity resolvers that have no rule, their own or their type's. Whoever
+    /// reaches their object reads them. After [`Policy::build`](crate::Policy::build), these are
+    /// the ones that [`Policy::allow_unguarded`](crate::Policy::allow_unguarded) let through.
     pub fn unguarded(&self) -> &[String] {
         &self.0.unguarded
     }

@@ -17,7 +17,7 @@ use async_graphql::{
     registry::{MetaDirectiveInvocation, Registry, location_traits},
 };
 
-use crate::Rule;
+use crate::{Catalogue, Rule, S_NO_ONE, S_USER};
 
 static SITES: Mutex<Vec<&'static Site>> = Mutex::new(Vec::new());
 
@@ -36,16 +36,38 @@ pub enum Declared {
 
 /// One decorated field.
 pub struct Site {
-    pub(crate) rule: fn() -> Rule,
+    /// The block's rule, given the one that it has if it names none.
+    of_type: fn(Rule) -> Rule,
+    /// The field's rule, given its type's.
+    pub(crate) of_field: fn(Rule) -> Rule,
     pub(crate) declared: Declared,
-    pub(crate) has_resource: bool,
+    has_resource: bool,
     pub(crate) number: OnceLock<usize>,
 }
 
 impl Site {
     /// For the macro's `static`.
-    pub const fn new(rule: fn() -> Rule, declared: Declared, has_resource: bool) -> Self {
-        Self { rule, declared, has_resource, number: OnceLock::new() }
+    pub const fn new(
+        of_type: fn(Rule) -> Rule,
+        of_field: fn(Rule) -> Rule,
+        declared: Declared,
+        has_resource: bool,
+    ) -> Self {
+        Self { of_type, of_field, declared, has_resource, number: OnceLock::new() }
+    }
+
+    fn enrol(&'static self) -> usize {
+        *self.number.get_or_init(|| {
+            let mut sites = SITES.lock().unwrap_or_else(PoisonError::into_inner);
+            sites.push(self);
+            sites.len() - 1
+        })
+    }
+
+    fn numbered(number: &Value) -> Option<(usize, &'static Self)> {
+        let Value::Number(number) = number else { return None };
+        let number = usize::try_from(number.as_u64()?).ok()?;
+        Some((number, *SITES.lock().unwrap_or_else(PoisonError::into_inner).get(number)?))
     }
 
     /// This field of the Rust type `T`.
@@ -66,23 +88,61 @@ pub struct Field {
 pub(crate) struct Mark {
     pub(crate) number: usize,
     pub(crate) site: &'static Site,
+    /// For a field of a `#[ComplexObject]` block: the site of the struct.
+    of_struct: Option<&'static Site>,
     pub(crate) owner: String,
     pub(crate) resource: Option<String>,
+    /// The Rust methods that resolve the field, with spaces between.
+    pub(crate) methods: String,
 }
 
 impl Mark {
-    /// Removes the mark from a field's directives.
-    pub(crate) fn take(directives: &mut Vec<MetaDirectiveInvocation>) -> Option<Self> {
-        let mark = directives.remove(directives.iter().position(|d| d.name == MARK)?);
-        let Value::Number(number) = mark.args.get("site")? else { return None };
-        let number = usize::try_from(number.as_u64()?).ok()?;
-        let Value::String(owner) = mark.args.get("owner")? else { return None };
-        let site = *SITES.lock().unwrap_or_else(PoisonError::into_inner).get(number)?;
-        let resource = match mark.args.get("resource")? {
-            Value::String(name) => Some(name.clone()),
-            _ => None,
-        };
-        Some(Self { number, site, owner: owner.clone(), resource })
+    pub(crate) fn is_among(directives: &[MetaDirectiveInvocation]) -> bool {
+        directives.iter().any(|directive| directive.name == MARK)
+    }
+
+    /// Removes the marks from a field's directives: its own, and then one for each type that
+    /// flattens it, from the inside out.
+    pub(crate) fn take(directives: &mut Vec<MetaDirectiveInvocation>) -> Vec<Self> {
+        directives.extract_if(.., |it| it.name == MARK).filter_map(|it| Self::read(&it)).collect()
+    }
+
+    pub(crate) fn read(mark: &MetaDirectiveInvocation) -> Option<Self> {
+        let site = |key| Site::numbered(mark.args.get(key)?);
+        let (number, own) = site("site")?;
+        Some(Self {
+            number,
+            site: own,
+            of_struct: site("struct").map(|(_, site)| site),
+            owner: text(mark, "owner")?,
+            resource: text(mark, "resource"),
+            methods: text(mark, "methods")?,
+        })
+    }
+
+    /// Whether it is the mark of a type that flattens the field, and not of the field's resolver.
+    pub(crate) fn is_flattening(&self) -> bool {
+        self.methods.is_empty()
+    }
+
+    pub(crate) fn has_resource(&self) -> bool {
+        self.site.has_resource || self.of_struct.is_some_and(|site| site.has_resource)
+    }
+
+    /// The rule of the field's type. A `#[ComplexObject]` block can only add to its struct's.
+    pub(crate) fn type_rule(&self, catalogue: &Catalogue) -> Rule {
+        let Some(of_struct) = self.of_struct else { return (self.site.of_type)(S_USER) };
+        let outer = (of_struct.of_type)(S_USER);
+        let own = (self.site.of_type)(outer.clone());
+        let admin_override = own.admin_override.or(outer.admin_override);
+        Rule { admin_override, ..catalogue.both(outer, own) }
+    }
+}
+
+pub(crate) fn text(mark: &MetaDirectiveInvocation, key: &str) -> Option<String> {
+    match mark.args.get(key)? {
+        Value::String(text) => Some(text.clone()),
+        _ => None,
     }
 }
 
@@ -91,29 +151,58 @@ pub struct Marker;
 
 impl Marker {
     /// Called by async-graphql when it registers the field.
-    pub fn apply(Field { site, owner }: Field, resource: Option<&str>) -> MetaDirectiveInvocation {
-        let number = *site.number.get_or_init(|| {
-            let mut sites = SITES.lock().unwrap_or_else(PoisonError::into_inner);
-            sites.push(site);
-            sites.len() - 1
-        });
-        let resource = resource.map_or(Value::Null, Value::from);
-        let args = [("site", number.into()), ("owner", owner.into()), ("resource", resource)];
+    pub fn apply(
+        Field { site, owner }: Field,
+        of_struct: Option<Field>,
+        resource: Option<&str>,
+        methods: &str,
+    ) -> MetaDirectiveInvocation {
+        let args = [
+            ("site", site.enrol().into()),
+            ("struct", of_struct.map_or(Value::Null, |it| it.site.enrol().into())),
+            ("owner", owner.into()),
+            ("resource", resource.map_or(Value::Null, Value::from)),
+            ("methods", methods.into()),
+        ];
         let args = args.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
         MetaDirectiveInvocation { name: MARK.to_owned(), args }
     }
 }
 
-impl TypeDirective for Marker {
-    fn name(&self) -> Cow<'static, str> {
-        MARK.into()
+/// The type directive that tells what the registry does not: which Rust type declares an input
+/// field, or which method an interface's field calls.
+pub struct Note;
+
+const NOTE: &str = "unappliedNote";
+
+impl Note {
+    /// Called by async-graphql when it registers the field.
+    pub fn apply(text: &str) -> MetaDirectiveInvocation {
+        let args = [("text".to_owned(), text.into())].into();
+        MetaDirectiveInvocation { name: NOTE.to_owned(), args }
     }
 
-    fn register(&self, _: &mut Registry) {}
+    pub(crate) fn take(directives: &mut Vec<MetaDirectiveInvocation>) -> Option<String> {
+        text(&directives.remove(directives.iter().position(|it| it.name == NOTE)?), "text")
+    }
 }
 
-impl location_traits::Directive_At_FIELD_DEFINITION for Marker {}
-impl location_traits::Directive_At_INPUT_FIELD_DEFINITION for Marker {}
+macro_rules! field_directives {
+    ($($ty:ty = $name:expr),*) => {$(
+        impl TypeDirective for $ty {
+            fn name(&self) -> Cow<'static, str> {
+                $name.into()
+            }
+
+            fn register(&self, _: &mut Registry) {}
+        }
+
+        impl location_traits::Directive_At_FIELD_DEFINITION for $ty {}
+        impl location_traits::Directive_At_INPUT_FIELD_DEFINITION for $ty {}
+    )*};
+}
+
+field_directives!(Marker = MARK, Note = NOTE);
 
 const RULE_AS_TEXT: &str = "unappliedRule";
 
@@ -127,9 +216,5 @@ pub fn rule_from_text(rule: &Rule) -> MetaDirectiveInvocation {
 /// A rule that cannot be read back denies.
 pub(crate) fn take_rule(directives: &mut Vec<MetaDirectiveInvocation>) -> Option<Rule> {
     let mark = directives.remove(directives.iter().position(|it| it.name == RULE_AS_TEXT)?);
-    let rule = match mark.args.get("rule") {
-        Some(Value::String(text)) => text.parse().ok(),
-        _ => None,
-    };
-    Some(rule.unwrap_or(crate::S_NO_ONE))
+    Some(text(&mark, "rule").and_then(|text| text.parse().ok()).unwrap_or(S_NO_ONE))
 }

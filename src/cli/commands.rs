@@ -15,7 +15,7 @@ use crate::{
     error::Failure,
     graphql,
     ops::{Services, operator},
-    policy::{Diff, Matrix, Policy},
+    policy::Policy,
     settings::{ServerSettings, Settings},
     store::{self, Workload},
 };
@@ -180,9 +180,9 @@ async fn dispatch(Cli { command, settings }: Cli) -> Result<(), Failure> {
             }
             check(&load()?.0)
         }
-        Command::Policy(PolicyCommand::Matrix) => print(&Matrix::of(&load()?.0).to_markdown()),
+        Command::Policy(PolicyCommand::Matrix) => print(&load()?.0.matrix_in_markdown()),
         Command::Policy(PolicyCommand::Diff { old, new }) => {
-            let diff = Diff::between(&graphql::load(Some(&old))?.0, &graphql::load(Some(&new))?.0);
+            let diff = graphql::load(Some(&old))?.0.diff(&graphql::load(Some(&new))?.0);
             print(&diff.to_string())?;
             if diff.has_gains() { Err(Failure("someone gains access.".to_owned())) } else { Ok(()) }
         }

@@ -36,7 +36,7 @@ pub fn load(file: Option<&Path>) -> Result<(Policy, Schema), Failure> {
 
 /// With the text of a policy that stands in for a missing file.
 pub fn load_or(file: Option<&Path>, otherwise: &str) -> Result<(Policy, Schema), Failure> {
-    let (file, (schema, mut collected)) = policy::file::load(file, otherwise, |policy, fields| {
+    let (file, (schema, collected)) = policy::file::load(file, otherwise, |policy, fields| {
         let mut built = install(&policy, fields)?;
         let inherited = inherited_rules(built.0.rules(), &built.1);
         if !inherited.is_empty() {
@@ -46,16 +46,13 @@ pub fn load_or(file: Option<&Path>, otherwise: &str) -> Result<(Policy, Schema),
         }
         Ok((built.0.rules().clone(), built))
     })?;
-    let mut open_inputs = std::mem::take(&mut collected.input_fields);
-    open_inputs.retain(|at| file.rules.get(at).is_none());
     let mut declarations = declarations(&file.rules, collected).map_err(Failure)?;
     for field in &file.fields.0 {
         for at in [field.coordinate.clone(), field.input_coordinate()] {
             declarations.0.entry(at).or_default().subject = field.subject();
         }
     }
-    let policy =
-        Policy::new(file, declarations, open_inputs).map_err(|it| Failure(it.to_string()))?;
+    let policy = Policy::new(file, declarations).map_err(|it| Failure(it.to_string()))?;
     Ok((policy, schema))
 }
 
@@ -65,7 +62,9 @@ fn install(
 ) -> Result<(Schema, Collected), Mistakes> {
     let (own, collector) = (OwnTypes::new(fields), Collector::default());
     let builder = builder(own.clone()).validation_mode(ValidationMode::Fast);
-    match (policy.clone().apply(builder.directive(collector.clone())), own.mistakes()) {
+    // A count is of the rows that its list would give, so the list's rule is its rule.
+    let policy = policy.clone().allow_unguarded(["*Connection.totalCount"]);
+    match (policy.build(builder.directive(collector.clone())), own.mistakes()) {
         (Ok(schema), clashes) if clashes.is_empty() => Ok((schema, collector.take())),
         (applied, clashes) => {
             Err(Mistakes([applied.err().map(|it| it.0).unwrap_or_default(), clashes].concat()))
@@ -100,13 +99,6 @@ pub fn documents(limits: Limits, policy: &Policy) -> Result<Documents, Failure> 
 }
 
 fn declarations(rules: &Rules, mut collected: Collected) -> Result<Declarations, String> {
-    let is_wrapper = |coordinate: &&String| {
-        let name = coordinate.split('.').next().unwrap_or_default();
-        name == "PageInfo" || name.ends_with("Connection") || name.ends_with("Edge")
-    };
-    if let Some(bare) = rules.unguarded().iter().find(|coordinate| !is_wrapper(coordinate)) {
-        return Err(format!("{bare} has no rule. Put #[guarded] on its type."));
-    }
     let declare = |rule: &FieldRule| {
         let at = rule.coordinate();
         let subject = match rule.kind() {
@@ -200,7 +192,7 @@ mod tests {
             let collector = Collector::default();
             let builder = async_graphql::Schema::build(Root, Mutation, EmptySubscription);
             let policy = clubgate_guard::Policy::new(Catalogue::default());
-            let schema = policy.apply(builder.directive(collector.clone())).unwrap();
+            let schema = policy.build(builder.directive(collector.clone())).unwrap();
             declarations(schema.rules(), collector.take()).map(|all| all.subject("Mutation.it"))
         }};
     }

@@ -44,8 +44,6 @@ pub struct Collected {
     pub facts: HashMap<String, Vec<Fact>>,
     /// The name of each argument's type, with the coordinate of its field.
     pub inputs: Vec<(String, String)>,
-    /// The coordinate of every input field.
-    pub input_fields: Vec<String>,
 }
 
 /// Registering a directive is the one way to edit the registry of a schema that is being built.
@@ -66,9 +64,6 @@ impl CustomDirectiveFactory for Collector {
     fn register(&self, registry: &mut Registry) {
         let mut collected = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         for ty in registry.types.values_mut() {
-            if let MetaType::InputObject { name, input_fields, .. } = ty {
-                collected.input_fields.extend(input_fields.keys().map(|it| format!("{name}.{it}")));
-            }
             let MetaType::Object { name, fields, .. } = ty else { continue };
             for field in fields.values_mut() {
                 let coordinate = format!("{name}.{}", field.name);

@@ -159,12 +159,6 @@ impl Viewer {
         let reason = self.rejection.unwrap_or(Rejection::NO_TOKEN).reason;
         self.user.as_ref().ok_or_else(|| Error::unauthenticated(reason))
     }
-
-    /// What the actor was made from.
-    pub fn caller(&self) -> Caller {
-        let user = self.user.as_ref().map(|user| caller(user, self.now));
-        user.or_else(|| self.key.as_deref().map(service)).unwrap_or_else(Caller::anonymous)
-    }
 }
 
 fn service(key: &ServiceKey) -> Caller {

@@ -1,9 +1,10 @@
 //! The policy in force: the built-in roles and rules, and what a policy file makes of them.
 
-use clubgate_guard::{Actor, Catalogue, Check, Mistakes, Rule, Rules, S_NO_ONE, S_USER};
+use clubgate_guard::{
+    Actor, Catalogue, Check, Mistakes, Rule, Rules, S_NO_ONE, S_USER, policy_file::__private::Case,
+};
 
 use super::{
-    cases::Case,
     declarations::Declarations,
     fields::Fields,
     file::PolicyFile,
@@ -24,9 +25,7 @@ pub struct Policy {
     pub is_stand_in: bool,
     /// About terms in `[rules]` that can never hold.
     pub warnings: Vec<String>,
-    /// The coordinates of the input fields that have no rule.
-    open_inputs: Vec<String>,
-    cases: Vec<Case>,
+    pub(super) cases: Vec<Case>,
     /// Who a private club exists for.
     pub sees_private: Check,
     /// Passes anyone who is signed in and not blocked.
@@ -38,11 +37,7 @@ pub struct Policy {
 }
 
 impl Policy {
-    pub fn new(
-        file: PolicyFile,
-        declarations: Declarations,
-        open_inputs: Vec<String>,
-    ) -> Result<Self, Mistakes> {
+    pub fn new(file: PolicyFile, declarations: Declarations) -> Result<Self, Mistakes> {
         let PolicyFile { rules, issuers, cases, fields, replaced, is_stand_in } = file;
         let idle = |(key, place): &(String, String)| {
             // A type's rule shows in its `id`.
@@ -56,7 +51,6 @@ impl Policy {
         let asking = rules.iter().filter(|it| it.check().rule().to_string().contains("S_VERIFIED"));
         Ok(Self {
             warnings: replaced.iter().filter_map(idle).collect(),
-            open_inputs,
             is_stand_in,
             fields,
             asks_for_verified: asking.map(|it| it.coordinate().to_owned()).collect(),
@@ -84,10 +78,6 @@ impl Policy {
         let rule = self.rules().get(coordinate);
         debug_assert!(rule.is_some(), "the schema has no rule at {coordinate}");
         rule.map_or(&self.closed, |rule| rule.check())
-    }
-
-    pub(super) fn is_open_input(&self, coordinate: &str) -> bool {
-        self.open_inputs.iter().any(|open| open == coordinate)
     }
 
     /// The coordinate of a field that an audit entry names, if the schema has it.
@@ -126,14 +116,5 @@ impl Policy {
 
     pub fn test_count(&self) -> usize {
         self.cases.len()
-    }
-
-    /// One line for each of the file's tests that fails.
-    pub fn failing_tests(&self) -> Vec<String> {
-        let failure = |case: &Case| {
-            let subject = self.declarations.subject(&case.field);
-            case.failure(self.catalogue(), self.rules.get(&case.field)?, subject)
-        };
-        self.cases.iter().filter_map(failure).collect()
     }
 }

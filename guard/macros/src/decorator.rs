@@ -1,17 +1,16 @@
-//! Reads the decorators, and writes the static site that carries one field's rule.
+//! Reads the decorators.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use quote::ToTokens;
 use syn::{
-    Attribute, Error, Expr, Ident, Meta, Path, Result, Token,
-    ext::IdentExt,
+    Attribute, Error, Expr, LitBool, Meta, Result, Token,
     parse::{Parse, ParseStream, Parser},
     parse_quote,
     punctuated::Punctuated,
     spanned::Spanned,
 };
 
-use crate::tokens::keep_precedence;
+use crate::{options::is_named, tokens::keep_precedence};
 
 /// What stands between a decorator's brackets.
 #[derive(Clone, Default)]
@@ -19,48 +18,64 @@ pub struct Arguments {
     pub rule: Option<Expr>,
     pub on: Option<Expr>,
     pub admin_override: Option<Expr>,
+    pub write: Option<Expr>,
+    pub recheck: Option<LitBool>,
 }
 
 impl Parse for Arguments {
     fn parse(input: ParseStream<'_>) -> Result<Self> {
-        let mut arguments = Self::default();
+        let (mut arguments, mut recheck) = (Self::default(), None);
         let tokens = keep_precedence(input.parse()?);
         for argument in Punctuated::<Expr, Token![,]>::parse_terminated.parse2(tokens)? {
-            let span = argument.span();
-            let (slot, value, twice) = match argument {
-                Expr::Assign(pair) => match &*pair.left {
-                    Expr::Path(key) if key.path.is_ident("on") => {
-                        (&mut arguments.on, *pair.right, "`on` is given twice")
-                    }
-                    Expr::Path(key) if key.path.is_ident("admin_override") => (
-                        &mut arguments.admin_override,
-                        *pair.right,
-                        "`admin_override` is given twice",
-                    ),
-                    _ => {
-                        return Err(Error::new(
-                            span,
-                            "expected a rule, `on = …` or `admin_override = …`",
-                        ));
-                    }
-                },
+            let refuse = |message: &str| Err(Error::new(argument.span(), message));
+            let (key, value) = match &argument {
+                Expr::Assign(pair) => (Some(pair.left.to_token_stream().to_string()), &*pair.right),
                 Expr::Lit(_) => {
-                    return Err(Error::new(
-                        span,
+                    return refuse(
                         "a rule is a value, not text: write `ADMIN | S_SELF` without quotes",
-                    ));
+                    );
                 }
-                rule => (
-                    &mut arguments.rule,
-                    rule,
-                    "give one rule: join its parts with `|` (any of) or `&` (all of)",
-                ),
+                rule => (None, rule),
             };
-            if slot.replace(value).is_some() {
-                return Err(Error::new(span, twice));
+            let slot = match key.as_deref() {
+                None => &mut arguments.rule,
+                Some("on") => &mut arguments.on,
+                Some("admin_override") => &mut arguments.admin_override,
+                Some("write") => &mut arguments.write,
+                Some("recheck") => &mut recheck,
+                Some(_) => return refuse("expected a rule, `on = …` or `admin_override = …`"),
+            };
+            if slot.replace(value.clone()).is_some() {
+                return match key {
+                    Some(key) => refuse(&format!("`{key}` is given twice")),
+                    None => {
+                        refuse("give one rule: join its parts with `|` (any of) or `&` (all of)")
+                    }
+                };
             }
         }
+        arguments.recheck = recheck.map(|flag| syn::parse2(flag.to_token_stream())).transpose()?;
         Ok(arguments)
+    }
+}
+
+impl Arguments {
+    /// Any one of them, for a place that takes none.
+    pub fn first(&self) -> Option<TokenStream> {
+        let given = [&self.rule, &self.on, &self.admin_override, &self.write];
+        let first = given.into_iter().flatten().next().map(ToTokens::to_token_stream);
+        first.or_else(|| self.recheck.as_ref().map(ToTokens::to_token_stream))
+    }
+
+    /// Refuses those that mean nothing to a resolver.
+    pub fn check_for(&self, is_subscription: bool) -> Result<()> {
+        match (&self.write, &self.recheck) {
+            (Some(write), _) => Err(Decorator::misplaced_write(write)),
+            (_, Some(flag)) if !is_subscription => {
+                Err(Error::new_spanned(flag, "`recheck` is for the events of a subscription"))
+            }
+            _ => Ok(()),
+        }
     }
 }
 
@@ -75,10 +90,6 @@ pub struct Decorator {
     pub kind: Kind,
     pub arguments: Arguments,
     pub attribute: Attribute,
-}
-
-pub fn is_named(path: &Path, name: &str) -> bool {
-    path.segments.last().is_some_and(|segment| segment.ident == name)
 }
 
 impl Decorator {
@@ -97,7 +108,12 @@ impl Decorator {
             Meta::Path(_) => Arguments::default(),
             _ => attribute.parse_args()?,
         };
-        if arguments.rule.is_none() && (kind == Kind::Restricted || arguments.on.is_none()) {
+        let Arguments { rule, on, write, recheck, .. } = &arguments;
+        let says_enough = match kind {
+            Kind::Roles => on.is_some() || recheck.is_some(),
+            Kind::Restricted => write.is_some() && on.is_none(),
+        };
+        if rule.is_none() && !says_enough {
             return refuse("say who passes, such as `(S_SELF | ADMIN)`");
         }
         if kind == Kind::Restricted && arguments.admin_override.is_some() {
@@ -105,77 +121,28 @@ impl Decorator {
         }
         Ok(Some(Self { kind, arguments, attribute }))
     }
-}
 
-/// The associated function that holds one field's site.
-pub struct Site {
-    pub name: Ident,
-    pub definition: TokenStream,
-}
-
-impl Site {
-    pub fn new(field: &Ident, own: Option<&Decorator>, of_type: &Arguments) -> Self {
-        let name = format_ident!("__guard_site_{}", field.unraw());
-        let given = own.map(|own| own.arguments.clone()).unwrap_or_default();
-        let has_resource = given.on.is_some() || of_type.on.is_some();
-        let declared = match own {
-            Some(own) if own.kind == Kind::Restricted => quote!(Restricted),
-            _ if given.rule.is_some() || given.admin_override.is_some() => quote!(Roles),
-            _ => quote!(ByType),
-        };
-        let (rule, admin_override) = match given.rule {
-            Some(rule) => (Some(rule), given.admin_override),
-            None => (of_type.rule.clone(), given.admin_override.or(of_type.admin_override.clone())),
-        };
-        let rule = rule.unwrap_or_else(|| parse_quote!(::clubgate_guard::S_USER));
-        let rule = quote_spanned!(rule.span()=> ::clubgate_guard::Rule::from(#rule));
-        let admin_override = admin_override.map(|on| quote!(.admin_override(#on)));
-        let definition = quote! {
-            #[doc(hidden)]
-            #[inline]
-            #[allow(unused_parens, clippy::double_parens, clippy::useless_conversion)]
-            fn #name() -> ::clubgate_guard::__private::Field {
-                static SITE: ::clubgate_guard::__private::Site = ::clubgate_guard::__private::Site::new(
-                    || #rule #admin_override,
-                    ::clubgate_guard::__private::Declared::#declared,
-                    #has_resource,
-                );
-                SITE.of::<Self>()
-            }
-        };
-        Self { name, definition }
-    }
-
-    /// The `graphql` option that marks the field in async-graphql's registry.
-    pub fn mark(&self, resource: Option<TokenStream>) -> Meta {
-        let name = &self.name;
-        let resource = match resource {
-            Some(name) => quote!(::core::option::Option::Some(#name)),
-            None => quote!(::core::option::Option::None),
-        };
-        parse_quote!(directive = ::clubgate_guard::__private::Marker::apply(Self::#name(), #resource))
-    }
-}
-
-/// Removes an item's `#[graphql(…)]` attributes, and returns their options. Put them back as one
-/// attribute: async-graphql reads only the first.
-pub fn take_options(attributes: &mut Vec<Attribute>) -> Result<Vec<Meta>> {
-    let mut options = Vec::new();
-    for attribute in attributes.extract_if(.., |attribute| attribute.path().is_ident("graphql")) {
-        options.extend(attribute.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated)?);
-    }
-    Ok(options)
-}
-
-/// The first of the options that has one of these names and is not set to `false`.
-pub fn find_option<'a>(options: &'a [Meta], names: &[&str]) -> Option<&'a Meta> {
-    let is_off = |option: &Meta| match option {
-        Meta::NameValue(pair) => {
-            pair.value.to_token_stream().to_string().trim_matches('"') == "false"
+    /// The attribute without its `write = …`, unless that is all it says.
+    pub fn for_reading(self) -> Option<Attribute> {
+        let Arguments { rule, on, admin_override, write, recheck } = self.arguments;
+        if write.is_none() || recheck.is_some() {
+            return Some(self.attribute);
         }
-        _ => false,
-    };
-    options
-        .iter()
-        .find(|option| names.iter().any(|name| option.path().is_ident(name)) && !is_off(option))
+        let (path, rule) = (self.attribute.path(), rule.iter());
+        let (on, admin_override) = (on.iter(), admin_override.iter());
+        (rule.len() + on.len() > 0).then(|| {
+            parse_quote!(#[#path(#(#rule,)* #(on = #on,)* #(admin_override = #admin_override)*)])
+        })
+    }
+
+    pub fn has_no_field(&self) -> Error {
+        let message = "a skipped or flattened field has no rule: guard the flattened type instead";
+        Error::new_spanned(&self.attribute, message)
+    }
+
+    pub fn misplaced_write(rule: &Expr) -> Error {
+        let message = "`write` is for a field of a struct that derives both `SimpleObject` and \
+                       `InputObject`";
+        Error::new_spanned(rule, message)
+    }
 }

@@ -1,128 +1,241 @@
 //! `#[guarded]` on a struct.
+//!
+//! A derive cannot be wrapped, so a `SimpleObject` gets the `#[Object]` block that it stands for.
+//! An `InputObject` keeps its derive, and its fields are only marked.
 
 use proc_macro2::{Span, TokenStream};
-use quote::quote;
+use quote::{ToTokens, format_ident, quote};
 use syn::{
-    Attribute, Error, Field, ItemStruct, Path, Result, Token, parse_quote, punctuated::Punctuated,
+    Error, Expr, Field, Ident, ImplItemFn, ItemImpl, ItemStruct, Meta, Result, Type, ext::IdentExt,
+    parse_quote,
 };
 
 use crate::{
-    decorator::{Arguments, Decorator, Kind, Site, find_option, is_named, take_options},
-    resolvers,
-    signature::option_of,
+    decorator::{Arguments, Decorator},
+    inputs,
+    options::{
+        derived, derives, find_option, is_named, is_one_of, remove_derive, take_options,
+        text_option,
+    },
+    resolvers::{Block, Flavour},
+    site::Site,
+    tokens::{bind_self, may_leave, may_wait},
 };
 
+/// The options that `#[Object]` does not know: they are about input, or are carried out here.
+const NOT_OF_OBJECT: [&str; 4] = ["complex", "fake", "input_name", "validator"];
+const NOT_OF_RESOLVER: [&str; 10] = [
+    "default",
+    "default_with",
+    "derived",
+    "owned",
+    "process_with",
+    "secret",
+    "skip",
+    "skip_input",
+    "skip_output",
+    "validator",
+];
+
 pub fn expand(of_type: &Arguments, mut item: ItemStruct) -> Result<TokenStream> {
-    let derived = derives(&mut item.attrs)?;
-    let has = |name| derived.iter().any(|path| is_named(path, name));
-    let (is_output, is_input) = (has("SimpleObject"), has("InputObject"));
-    // This macro writes the object itself; it only marks the fields of an input.
-    let (objects, kept): (Vec<_>, Vec<_>) =
-        derived.into_iter().partition(|path| is_named(path, "SimpleObject"));
-    item.attrs.insert(0, parse_quote!(#[derive(#(#kept),*)]));
-    let refuse = |message| Err(Error::new(Span::call_site(), message));
-    match (is_output, is_input) {
-        (true, false) => object(of_type, item, &objects),
-        (false, true) => input(of_type, item),
-        (true, true) => refuse("reading and writing have separate rules: make this two structs"),
-        (false, false) => {
-            refuse("put `#[guarded]` above `#[derive(SimpleObject)]` or `#[derive(InputObject)]`")
-        }
-    }
-}
-
-/// Removes the `derive` attributes, and returns what they named.
-fn derives(attributes: &mut Vec<Attribute>) -> Result<Vec<Path>> {
-    let mut derived = Vec::new();
-    for attribute in attributes.extract_if(.., |attribute| attribute.path().is_ident("derive")) {
-        derived.extend(attribute.parse_args_with(Punctuated::<Path, Token![,]>::parse_terminated)?);
-    }
-    Ok(derived)
-}
-
-fn input(of_type: &Arguments, mut item: ItemStruct) -> Result<TokenStream> {
-    if let Some(argument) =
-        [&of_type.rule, &of_type.on, &of_type.admin_override].into_iter().flatten().next()
-    {
-        let message =
-            "an input object has no rule of its own: put `#[restricted(…)]` on its fields";
-        return Err(Error::new_spanned(argument, message));
-    }
-    let mut sites = Vec::new();
-    for field in &mut item.fields {
-        let Some(own) = Decorator::take(&mut field.attrs)? else { continue };
-        let mut options = take_options(&mut field.attrs)?;
-        let refuse = |message| Err(Error::new_spanned(&own.attribute, message));
-        if own.kind == Kind::Roles || own.arguments.on.is_some() {
-            return refuse(
-                "an input field takes `#[restricted(rule)]`, judged on the operation's object",
-            );
-        }
-        let plain = find_option(&options, &["skip", "skip_input", "flatten"]).is_none();
-        let Some(name) = field.ident.as_ref().filter(|_| plain) else {
-            return refuse(
-                "a skipped or flattened field has no rule: guard the flattened type instead",
-            );
+    let paths = derives(&item.attrs)?;
+    let find = |name| paths.iter().find(|path| is_named(path, name));
+    let (output, is_input) = (find("SimpleObject"), find("InputObject").is_some());
+    if output.is_none() && !is_input {
+        let message = match find("MergedObject").or(find("MergedSubscription")) {
+            Some(_) => "a merged type has no fields of its own: put `#[guarded]` on each part",
+            None => "put `#[guarded]` above `#[derive(SimpleObject)]` or `#[derive(InputObject)]`",
         };
-        let site = Site::new(name, Some(&own), of_type);
-        options.push(site.mark(None));
-        field.attrs.push(parse_quote!(#[graphql(#(#options),*)]));
-        sites.push(site.definition);
+        return Err(Error::new(Span::call_site(), message));
     }
-    let name = &item.ident;
-    let (generics, parameters, bounds) = item.generics.split_for_impl();
-    Ok(quote! {
-        #item
-        impl #generics #name #parameters #bounds { #(#sites)* }
-    })
-}
-
-/// A derive cannot be wrapped, so the struct gets the `#[Object]` block that it stands for.
-fn object(of_type: &Arguments, mut item: ItemStruct, derive: &[Path]) -> Result<TokenStream> {
-    let options = take_options(&mut item.attrs)?;
-    if let Some(option) = find_option(&options, &["complex"]) {
-        let message = "write this type as a `#[guarded] #[Object] impl` block instead";
-        return Err(Error::new_spanned(option, message));
-    }
-    let getters = item.fields.iter_mut().map(getter).collect::<Result<Vec<_>>>()?;
-    let docs = item.attrs.iter().filter(|attribute| attribute.path().is_ident("doc"));
-    let name = &item.ident;
-    let (generics, parameters, bounds) = item.generics.split_for_impl();
-    let block = parse_quote! {
-        #(#docs)*
-        #[::clubgate_guard::__private::async_graphql::Object(#(#options),*)]
-        impl #generics #name #parameters #bounds { #(#getters)* }
+    let object = match output {
+        Some(_) => object(of_type, &item, is_input)?,
+        None => inputs::refuse_arguments(of_type).map(|()| TokenStream::new())?,
     };
-    let block = resolvers::expand(of_type, block)?;
+    remove_derive(&mut item.attrs, "SimpleObject")?;
+
+    let mut hidden = Vec::new();
+    for field in &mut item.fields {
+        let own = match output {
+            Some(_) => written(field)?,
+            None => inputs::take_decorator(&mut field.attrs)?,
+        };
+        match &field.ident {
+            Some(name) if is_input => {
+                hidden.push(inputs::mark(name, &mut field.attrs, own.as_ref())?)
+            }
+            _ => drop(take_options(&mut field.attrs)?),
+        }
+    }
+    if !is_input {
+        take_options(&mut item.attrs)?;
+    }
+    let name = &item.ident;
+    let (generics, parameters, bounds) = item.generics.split_for_impl();
+    let output = output.iter();
     // The `use` keeps the import of `SimpleObject` from counting as unused.
     Ok(quote! {
         #item
-        #block
-        const _: () = { #(#[allow(unused_imports)] use #derive as _;)* };
+        #object
+        impl #generics #name #parameters #bounds { #(#hidden)* }
+        const _: () = { #(#[allow(unused_imports)] use #output as _;)* };
     })
 }
 
-fn getter(field: &mut Field) -> Result<TokenStream> {
+/// Removes the decorator of a field that is read, and returns what it says about writing.
+fn written(field: &mut Field) -> Result<Option<Decorator>> {
+    let options = take_options(&mut field.attrs.clone())?;
+    let Some(own) = Decorator::take(&mut field.attrs)? else { return Ok(None) };
+    let is_written = find_option(&options, &["skip", "skip_input"]).is_none();
+    let rule = own.arguments.write.clone().or(own.arguments.rule.clone().filter(|_| is_written));
+    Ok(rule.map(|rule| Decorator {
+        arguments: Arguments { rule: Some(rule), ..Arguments::default() },
+        ..own
+    }))
+}
+
+fn object(of_type: &Arguments, item: &ItemStruct, is_input: bool) -> Result<TokenStream> {
+    let mut options = take_options(&mut item.attrs.clone())?;
+    if let Some(option) = find_option(&options, &["concrete"])
+        && item.generics.lifetimes().next().is_some()
+    {
+        let message = "a guarded struct cannot have both a lifetime and `concrete`: name its \
+                       instances with `name_type` and `TypeName`";
+        return Err(Error::new_spanned(option, message));
+    }
+    let is_complex = find_option(&options, &["complex"]).is_some();
+    options.retain(|option| !is_one_of(option, &NOT_OF_OBJECT));
+    let docs = item.attrs.iter().filter(|attribute| attribute.path().is_ident("doc"));
+    let name = &item.ident;
+    let (generics, parameters, bounds) = item.generics.split_for_impl();
+    let private = quote!(::clubgate_guard::__private);
+    let mut written: ItemImpl = parse_quote! {
+        #(#docs)*
+        #[#private::async_graphql::Object(#(#options),*)]
+        impl #generics #name #parameters #bounds {}
+    };
+    let mut block = Block::new(of_type, Flavour::Object, &written)?;
+    let mut has_plain_field = false;
+    for field in &item.fields {
+        let (mut getters, is_flattened) = getters(field.clone(), is_input)?;
+        has_plain_field |= !getters.is_empty() && !is_flattened;
+        block.guard_together(&mut getters)?;
+        written.items.extend(getters.into_iter().map(Into::into));
+    }
+    if !has_plain_field && (is_complex || !written.items.is_empty()) {
+        // Unlike the derive, `#[Object]` does not count flattened fields.
+        written.items.push(parse_quote!(
+            #[cfg(false)]
+            async fn none(&self) -> bool {
+                false
+            }
+        ));
+    }
+    let mut for_complex = TokenStream::new();
+    if is_complex {
+        written.items.push(parse_quote! {
+            #[graphql(flatten)]
+            async fn __guard_complex(&self) -> #private::Complex<'_, Self> { #private::Complex(self) }
+        });
+        if item.generics.type_params().next().is_some() {
+            let bound = parse_quote!(#name #parameters: #private::async_graphql::ComplexObject);
+            written.generics.make_where_clause().predicates.push(bound);
+        }
+        for_complex = guarded_struct(of_type, item)?;
+    }
+    let hidden = block.finish();
+    Ok(quote!(#written #hidden #for_complex))
+}
+
+/// Hands the struct's rule and object to its `#[ComplexObject]` block.
+fn guarded_struct(of_type: &Arguments, item: &ItemStruct) -> Result<TokenStream> {
+    let on = of_type.on.as_ref().map_or(quote!(()), ToTokens::to_token_stream);
+    if may_wait(on.clone()) || may_leave(on.clone()) {
+        let message = "with `complex`, the struct's `on` cannot wait, fail or call a macro: move \
+                       that into a method, or to the `on` of each field";
+        return Err(Error::new_spanned(on, message));
+    }
+    let on = bind_self(on, Span::call_site());
+    let Site { name: site, definition } = Site::new("struct", &item.ident, None, of_type);
+    let name = &item.ident;
+    let (generics, parameters, bounds) = item.generics.split_for_impl();
+    Ok(quote! {
+        impl #generics #name #parameters #bounds { #definition }
+
+        impl #generics ::clubgate_guard::__private::GuardedStruct for #name #parameters #bounds {
+            fn site() -> ::clubgate_guard::__private::Field {
+                Self::#site()
+            }
+
+            #[inline]
+            fn describe_on(&self, __facts: &mut ::clubgate_guard::Facts<'_>) {
+                ::clubgate_guard::Resource::describe(&(#on), __facts);
+            }
+        }
+    })
+}
+
+/// The resolvers of one field and of those derived from it, with the signatures that the derive
+/// would give them; and whether the field is flattened.
+fn getters(mut field: Field, is_input: bool) -> Result<(Vec<ImplItemFn>, bool)> {
     let Some(name) = field.ident.clone() else {
         return Err(Error::new_spanned(field, "a GraphQL object needs named fields"));
     };
-    let decorator = Decorator::take(&mut field.attrs)?.map(|own| own.attribute);
+    let own = Decorator::take(&mut field.attrs)?;
     let mut options = take_options(&mut field.attrs)?;
-    if decorator.is_none() && find_option(&options, &["skip", "skip_output"]).is_some() {
-        return Ok(TokenStream::new());
+    let has = |names| find_option(&options, names).is_some();
+    let (is_owned, is_flattened) = (has(&["owned"]), has(&["flatten"]));
+    let is_read = !has(&["skip", "skip_output"]);
+    let is_written = is_input && !has(&["skip", "skip_input"]);
+    let derived = derived(&options)?;
+    if let Some(own) = &own {
+        if let Some(write) = own.arguments.write.as_ref().filter(|_| !is_input) {
+            return Err(Decorator::misplaced_write(write));
+        }
+        if !is_read && !is_written && derived.is_empty() {
+            return Err(own.has_no_field());
+        }
     }
-    options.retain(|option| !option.path().is_ident("owned"));
-    let shared =
-        field.attrs.iter().filter(|a| a.path().is_ident("doc") || a.path().is_ident("cfg"));
-    let (visibility, ty) = (&field.vis, &field.ty);
-    let (returned, body) = match option_of(ty) {
-        Some(inner) => (quote!(::core::option::Option<&#inner>), quote!(self.#name.as_ref())),
-        None => (quote!(&#ty), quote!(&self.#name)),
+    let decorator = own.and_then(Decorator::for_reading);
+    options.retain(|option| !is_one_of(option, &NOT_OF_RESOLVER));
+
+    let getter = |method: Ident, ty: &Type, is_owned: bool, convert: Option<Expr>| -> ImplItemFn {
+        let (ty, value) = match is_owned {
+            true => (quote!(#ty), quote!(::core::clone::Clone::clone(&self.#name))),
+            false => (quote!(&#ty), quote!(&self.#name)),
+        };
+        let value = convert.map_or(value.clone(), |convert| quote!(#convert(#value)));
+        let docs = field.attrs.iter().filter(|attribute| attribute.path().is_ident("doc"));
+        let visibility = field.vis.clone();
+        parse_quote! {
+            #(#docs)*
+            #decorator
+            #[allow(missing_docs, non_snake_case, clippy::all, clippy::pedantic)]
+            #[graphql(#(#options),*)]
+            #visibility async fn #method(&self) -> #ty { #value }
+        }
     };
-    Ok(quote! {
-        #(#shared)*
-        #decorator
-        #[graphql(#(#options),*)]
-        #visibility async fn #name(&self) -> #returned { #body }
-    })
+    let mut all = Vec::new();
+    if is_read && is_flattened {
+        let method = format_ident!("__guard_flat_{}", name.unraw());
+        let flat = getter(method, &field.ty, false, None);
+        all.push(ImplItemFn { vis: syn::Visibility::Inherited, ..flat });
+    } else if is_read {
+        all.push(getter(name.clone(), &field.ty, is_owned, None));
+    }
+    for parts in derived {
+        let (Some(method), Some(ty)) = (parsed(&parts, "name")?, parsed(&parts, "into")?) else {
+            continue;
+        };
+        let convert = parsed(&parts, "with")?.unwrap_or(parse_quote!(::core::convert::Into::into));
+        let says_owned = parts.iter().any(|part| part.path().is_ident("owned"));
+        let is_owned =
+            if says_owned { find_option(&parts, &["owned"]).is_some() } else { is_owned };
+        all.push(getter(method, &ty, is_owned, Some(convert)));
+    }
+    Ok((all, is_flattened))
+}
+
+fn parsed<T: syn::parse::Parse>(options: &[Meta], name: &str) -> Result<Option<T>> {
+    text_option(options, name).map(|text| syn::parse_str(&text)).transpose()
 }

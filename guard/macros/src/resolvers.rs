@@ -3,69 +3,181 @@
 //! Each resolver moves, unchanged, to a hidden method. In its place async-graphql gets a wrapper
 //! that enforces the rule and then calls it.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::{
-    Attribute, Error, Expr, FnArg, Ident, ImplItem, ImplItemFn, ItemImpl, Pat, Result, ReturnType,
+    Attribute, Error, Expr, FnArg, Generics, ImplItem, ImplItemFn, ItemImpl, Pat, Result,
     Signature, Type, Visibility, ext::IdentExt, parse_quote,
 };
 
 use crate::{
-    decorator::{Arguments, Decorator, Kind, Site, find_option, is_named, take_options},
-    signature::{is_context, is_permit, option_of, plain, referent, success_type},
-    tokens::{bind_self, may_wait, mentions},
+    decorator::{Arguments, Decorator},
+    options::{derived, find_option, is_named, take_options, text_option},
+    signature::{is_context, is_permit},
+    site::Site,
+    tokens::{may_wait, mentions},
+    wrapper::Wrapper,
 };
 
-pub fn expand(of_type: &Arguments, mut block: ItemImpl) -> Result<TokenStream> {
-    let is_graphql = |name| block.attrs.iter().any(|attribute| is_named(attribute.path(), name));
-    if is_graphql("ComplexObject") {
-        let message = "write this type as one `#[guarded] #[Object] impl` block instead";
-        return Err(Error::new(Span::call_site(), message));
-    }
-    if !["Object", "Subscription"].into_iter().any(is_graphql) {
-        let message = "put `#[guarded]` above `#[Object]` or `#[Subscription]`";
-        return Err(Error::new(Span::call_site(), message));
-    }
-    let mut hidden = Vec::new();
-    for item in &mut block.items {
-        if let ImplItem::Fn(method) = item {
-            hidden.push(guard(of_type, method)?);
-        }
-    }
-    let (generics, _, bounds) = block.generics.split_for_impl();
-    let ty = &block.self_ty;
-    Ok(quote! {
-        #block
-        impl #generics #ty #bounds { #(#hidden)* }
-    })
+#[derive(Clone, Copy, PartialEq)]
+pub enum Flavour {
+    Object,
+    Complex,
+    Subscription,
 }
 
-/// Turns `method` into the wrapper, and returns the hidden items that it needs.
-fn guard(of_type: &Arguments, method: &mut ImplItemFn) -> Result<TokenStream> {
-    let own = Decorator::take(&mut method.attrs)?;
-    let mut options = take_options(&mut method.attrs)?;
-    if let Some(option) = find_option(&options, &["entity", "derived"]) {
-        let message = "a decorator cannot guard this: write it as a field of its own, or move it to \
-                       an unguarded block and call `Access::require`";
-        return Err(Error::new_spanned(option, message));
+pub fn expand(of_type: &Arguments, mut written: ItemImpl) -> Result<TokenStream> {
+    let flavours = [
+        ("Object", Flavour::Object),
+        ("ComplexObject", Flavour::Complex),
+        ("Subscription", Flavour::Subscription),
+    ];
+    let is_there = |name| written.attrs.iter().any(|attribute| is_named(attribute.path(), name));
+    let Some((_, flavour)) = flavours.into_iter().find(|(name, _)| is_there(name)) else {
+        let message = "put `#[guarded]` above `#[Object]`, `#[ComplexObject]` or `#[Subscription]`";
+        return Err(Error::new(Span::call_site(), message));
+    };
+    let mut block = Block::new(of_type, flavour, &written)?;
+    for item in &mut written.items {
+        if let ImplItem::Fn(method) = item {
+            block.guard_together(std::slice::from_mut(method))?;
+        }
     }
-    let mut hidden = TokenStream::new();
-    if find_option(&options, &["skip", "flatten"]).is_none() {
-        let site = Site::new(&method.sig.ident, own.as_ref(), of_type);
+    let hidden = block.finish();
+    Ok(quote!(#written #hidden))
+}
+
+/// Collects what the wrappers of one block need.
+pub struct Block<'a> {
+    of_type: &'a Arguments,
+    flavour: Flavour,
+    ty: Type,
+    generics: Generics,
+    hidden: Vec<TokenStream>,
+    trait_impls: Vec<TokenStream>,
+}
+
+impl<'a> Block<'a> {
+    pub fn new(of_type: &'a Arguments, flavour: Flavour, written: &ItemImpl) -> Result<Self> {
+        of_type.check_for(flavour == Flavour::Subscription)?;
+        let (ty, generics) = ((*written.self_ty).clone(), written.generics.clone());
+        Ok(Self { of_type, flavour, ty, generics, hidden: Vec::new(), trait_impls: Vec::new() })
+    }
+
+    pub fn finish(self) -> TokenStream {
+        let Self { ty, hidden, trait_impls, .. } = &self;
+        let (generics, _, bounds) = self.generics.split_for_impl();
+        quote! {
+            impl #generics #ty #bounds { #(#hidden)* }
+            #(#trait_impls)*
+        }
+    }
+
+    /// Turns methods that show the same data into wrappers. They share the site of the first, so
+    /// that a policy cannot restrict one and forget the others.
+    pub fn guard_together(&mut self, methods: &mut [ImplItemFn]) -> Result<()> {
+        let names: Vec<_> = methods.iter().map(|it| it.sig.ident.unraw().to_string()).collect();
+        let mut site = None;
+        methods.iter_mut().try_for_each(|method| self.guard(method, &mut site, names.clone()))
+    }
+
+    fn guard(
+        &mut self,
+        method: &mut ImplItemFn,
+        shared: &mut Option<Site>,
+        mut names: Vec<String>,
+    ) -> Result<()> {
+        let own = Decorator::take(&mut method.attrs)?;
+        let mut options = take_options(&mut method.attrs)?;
+        let has = |name| find_option(&options, &[name]).is_some();
+        // An entity resolver is one even if it is also marked `skip`.
+        let is_entity = has("entity");
+        let (is_skipped, is_flattened) = (has("skip") && !is_entity, has("flatten") && !is_entity);
+        let derived = derived(&options)?;
+        if let Some(own) = &own {
+            if is_skipped || is_flattened {
+                return Err(own.has_no_field());
+            }
+            own.arguments.check_for(self.flavour == Flavour::Subscription)?;
+        }
+        if !derived.is_empty() && (is_entity || is_flattened) {
+            let message = "only a plain field can be derived from: write the other as a resolver";
+            return Err(Error::new_spanned(&method.sig, message));
+        }
+        if is_skipped {
+            method.attrs.push(parse_quote!(#[graphql(#(#options),*)]));
+            return Ok(());
+        }
+
+        // async-graphql registers these two kinds even when they are compiled out.
+        let is_field = !is_entity && !is_flattened;
+        let site = shared.get_or_insert_with(|| {
+            let site = Site::new("site", &method.sig.ident, own.as_ref(), self.of_type);
+            let conditions = method.attrs.iter().filter(|it| is_field && it.path().is_ident("cfg"));
+            let definition = &site.definition;
+            self.hidden.push(quote!(#(#conditions)* #definition));
+            site
+        });
         let own_on = own.as_ref().and_then(|own| own.arguments.on.as_ref());
-        let on = own_on.or(of_type.on.as_ref());
-        options.push(site.mark(on.map(|_| resource_type(&method.sig, own_on.is_some()))));
+        let on = own_on.or(self.of_type.on.as_ref());
+        let is_complex = self.flavour == Flavour::Complex;
+        let resource = on.map(|_| resource_type(&method.sig, own_on.is_some()));
+        names.extend(derived.iter().filter_map(|parts| text_option(parts, "name")));
+        let methods = if is_flattened { String::new() } else { names.join(" ") };
+        let mark = site.mark(is_complex, resource, &methods);
+
         let original = hide(method, on);
-        wrap(method, &original.sig, &site.name, own.as_ref(), of_type)?;
-        let conditions = method.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg"));
-        let site = site.definition;
-        hidden = quote!(#(#conditions)* #site #original);
-    } else if let Some(own) = own {
-        let message = "a skipped or flattened field has no rule: guard the flattened type instead";
-        return Err(Error::new_spanned(own.attribute, message));
+        let of_struct: Expr = parse_quote!(::clubgate_guard::__private::AsStruct(self));
+        let on = on.or(is_complex.then_some(&of_struct));
+        let wrapper = Wrapper::new(method, &original.sig, &site.name, on, own.as_ref())?;
+        if is_flattened {
+            wrapper.flattened(method, &self.marked(&original.sig, mark));
+        } else if is_entity {
+            let keys = key_types(&original.sig);
+            let mark = quote! {
+                ::clubgate_guard::__private::KeyTypes::default() #(.with::<#keys>())* .note_in(#mark)
+            };
+            wrapper.entity(method, &self.marked(&original.sig, mark))?;
+        } else {
+            options.push(parse_quote!(directive = #mark));
+            match self.flavour {
+                Flavour::Subscription => wrapper.subscription(method, self.of_type)?,
+                _ => wrapper.field(method)?,
+            }
+        }
+        self.hidden.push(original.to_token_stream());
+        method.attrs.push(parse_quote!(#[graphql(#(#options),*)]));
+        Ok(())
     }
-    method.attrs.push(parse_quote!(#[graphql(#(#options),*)]));
-    Ok(hidden)
+
+    /// Implements `Marked` for one resolver, and returns the two generic arguments that name it.
+    fn marked(&mut self, resolver: &Signature, mark: TokenStream) -> [TokenStream; 2] {
+        let mut hasher = DefaultHasher::new();
+        resolver.ident.to_string().hash(&mut hasher);
+        let (number, ty) = (hasher.finish(), &self.ty);
+        let (generics, _, bounds) = self.generics.split_for_impl();
+        let private = quote!(::clubgate_guard::__private);
+        self.trait_impls.push(quote! {
+            impl #generics #private::Marked<#number> for #ty #bounds {
+                fn mark() -> #private::async_graphql::registry::MetaDirectiveInvocation {
+                    #mark
+                }
+            }
+        });
+        // `#[ComplexObject]` repeats the type where `Self` means nothing.
+        let owner = if self.flavour == Flavour::Complex { quote!(#ty) } else { quote!(Self) };
+        [owner, quote!(#number)]
+    }
+}
+
+fn key_types(signature: &Signature) -> Vec<&Type> {
+    let types = signature.inputs.iter().filter_map(|input| match input {
+        FnArg::Typed(parameter) => Some(&*parameter.ty),
+        FnArg::Receiver(_) => None,
+    });
+    types.filter(|ty| !is_context(ty) && !is_permit(ty)).collect()
 }
 
 /// An expression for the name of the type that the rule is judged on. That of a resolver's own
@@ -91,7 +203,11 @@ fn hide(method: &mut ImplItemFn, on: Option<&Expr>) -> ImplItemFn {
     original.vis = Visibility::Inherited;
     original.sig.ident = format_ident!("__guard_passed_{}", method.sig.ident.unraw());
     original.attrs.retain(|attribute| !attribute.path().is_ident("doc"));
-    original.attrs.push(parse_quote!(#[allow(clippy::unused_async, clippy::too_many_arguments)]));
+    original.attrs.push(parse_quote!(#[allow(
+        non_snake_case,
+        clippy::unused_async,
+        clippy::too_many_arguments
+    )]));
     for input in &mut original.sig.inputs {
         if let FnArg::Typed(parameter) = input {
             parameter.attrs.retain(|attribute| !attribute.path().is_ident("graphql"));
@@ -107,9 +223,11 @@ fn hide(method: &mut ImplItemFn, on: Option<&Expr>) -> ImplItemFn {
     }
     method.attrs.retain(is_inert);
     method.attrs.push(parse_quote!(#[allow(
+        clippy::match_single_binding,
         clippy::needless_question_mark,
         clippy::redundant_closure_call,
-        clippy::too_many_arguments
+        clippy::too_many_arguments,
+        clippy::type_complexity
     )]));
     original
 }
@@ -126,118 +244,4 @@ fn is_immediate(method: &ImplItemFn, on: Option<&Expr>) -> bool {
     method.attrs.iter().all(is_inert)
         && !may_wait(quote!(#body #on))
         && !mentions(method.sig.output.to_token_stream(), &format_ident!("impl"))
-}
-
-fn wrap(
-    method: &mut ImplItemFn,
-    original: &Signature,
-    site: &Ident,
-    own: Option<&Decorator>,
-    of_type: &Arguments,
-) -> Result<()> {
-    let ReturnType::Type(_, returned) = method.sig.output.clone() else {
-        return Err(Error::new_spanned(&method.sig, "a resolver needs a return type"));
-    };
-    let value = success_type(&returned).unwrap_or(&returned);
-    // `&Option<T>` is nullable too, but only `Option<&T>` can be made null.
-    let borrowed = referent(value).and_then(option_of);
-    let nullable = option_of(value).is_some() || borrowed.is_some();
-    if !nullable && own.is_some_and(|own| own.kind == Kind::Restricted) {
-        let message = "a restricted field is null for those who may not read it: make its type \
-                       `Option<…>`, or use `#[roles]` to give them an error";
-        return Err(Error::new_spanned(value, message));
-    }
-
-    let Some(this) = method.sig.receiver().map(|receiver| receiver.self_token) else {
-        let message = "a resolver takes `&self`: mark other functions `#[graphql(skip)]`";
-        return Err(Error::new_spanned(&method.sig, message));
-    };
-    let own_on = own.and_then(|own| own.arguments.on.as_ref());
-    let on = own_on.or(of_type.on.as_ref());
-    let on = on.map_or(quote!(()), |on| bind_self(on.to_token_stream(), this.span));
-    let target = Ident::new("target", Span::mixed_site());
-    let Parameters { ctx, passed, takes_permit } = parameters(method, &target, own_on.is_some())?;
-
-    let private = quote!(::clubgate_guard::__private);
-    let ok = quote!(::core::result::Result::Ok);
-    let enforce = |check: TokenStream| match nullable {
-        true => quote!(if !#check? { return #ok(::core::option::Option::None); }),
-        false => quote!(#check?;),
-    };
-    let field = quote!(#ctx, Self::#site(), #nullable);
-    let mut checks = TokenStream::new();
-    if own_on.is_some() {
-        checks.extend(enforce(quote!(#private::screen(#field))));
-    }
-    // With no permit to give, the object is gone before the call, so it may borrow an argument.
-    if takes_permit {
-        checks.extend(quote!(let #target = #on;));
-        checks.extend(enforce(quote!(#private::admit(#field, &#target))));
-    } else {
-        checks.extend(enforce(quote!(#private::admit(#field, &(#on)))));
-    }
-
-    let wait = original.asyncness.map(|_| quote!(.await));
-    let name = &original.ident;
-    let mut call = quote!(#this.#name(#(#passed),*) #wait);
-    if success_type(&returned).is_some() {
-        call =
-            quote!(#call.map_err(::core::convert::Into::<#private::async_graphql::Error>::into)?);
-    }
-    let mut value = value.to_token_stream();
-    if let Some(inner) = borrowed {
-        call = quote!(::core::option::Option::as_ref(#call));
-        value = quote!(::core::option::Option<&#inner>);
-    }
-
-    let attempt = quote!({ #checks #ok(#call) });
-    method.block = match (nullable, wait) {
-        (true, Some(_)) => parse_quote!({ #private::or_null(#ctx, async move #attempt.await) }),
-        (true, None) => parse_quote!({ #private::or_null(#ctx, (move || #attempt)()) }),
-        (false, _) => parse_quote!(#attempt),
-    };
-    method.sig.output = parse_quote!(-> #private::async_graphql::Result<#value>);
-    Ok(())
-}
-
-struct Parameters {
-    /// The name of the wrapper's context.
-    ctx: Ident,
-    /// What the wrapper passes to the original.
-    passed: Vec<TokenStream>,
-    takes_permit: bool,
-}
-
-/// Gives the wrapper a context and takes its permit away.
-fn parameters(method: &mut ImplItemFn, target: &Ident, has_on: bool) -> Result<Parameters> {
-    let mut ctx = format_ident!("__guard_ctx");
-    let mut ctx_type: Type = parse_quote!(&::clubgate_guard::__private::async_graphql::Context<'_>);
-    let (mut kept, mut passed) = (Vec::new(), Vec::new());
-    let mut takes_permit = false;
-    for input in method.sig.inputs.clone() {
-        let FnArg::Typed(mut parameter) = input else { continue };
-        if is_permit(&parameter.ty) {
-            if !has_on {
-                let message = "a permit is for an object: name it with `#[roles(…, on = …)]`";
-                return Err(Error::new_spanned(parameter, message));
-            }
-            passed.push(quote!(::clubgate_guard::__private::permit(#target)));
-            takes_permit = true;
-        } else if is_context(&parameter.ty) {
-            if let Pat::Ident(name) = &*parameter.pat {
-                ctx = name.ident.clone();
-            }
-            ctx_type = plain(&parameter.ty).clone();
-            passed.push(ctx.to_token_stream());
-        } else if let Pat::Ident(name) = &mut *parameter.pat {
-            name.mutability = None;
-            passed.push(name.ident.to_token_stream());
-            kept.push(parameter);
-        } else {
-            return Err(Error::new_spanned(parameter, "a GraphQL argument needs a plain name"));
-        }
-    }
-    let receiver = method.sig.receiver().cloned();
-    method.sig.inputs = parse_quote!(#receiver, #ctx: #ctx_type, #(#kept),*);
-    Ok(Parameters { ctx, passed, takes_permit })
 }

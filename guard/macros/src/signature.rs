@@ -1,6 +1,9 @@
 //! Reads a resolver's signature the way async-graphql does: by the names of its types.
 
-use syn::{GenericArgument, PathArguments, Type};
+use quote::{ToTokens, format_ident};
+use syn::{GenericArgument, PathArguments, Type, TypeParamBound};
+
+use crate::{options::is_named, tokens::mentions};
 
 /// Removes the invisible brackets that `macro_rules!` puts around a `$type`.
 pub fn plain(ty: &Type) -> &Type {
@@ -27,9 +30,39 @@ pub fn success_type(ty: &Type) -> Option<&Type> {
     inside(ty, &["Result", "FieldResult"])
 }
 
-/// The `T` of `Option<T>`.
-pub fn option_of(ty: &Type) -> Option<&Type> {
-    inside(ty, &["Option"])
+/// Whether this is an `Option<T>`, or a reference to one.
+pub fn is_option(ty: &Type) -> bool {
+    inside(referent(ty).unwrap_or(ty), &["Option"]).is_some()
+}
+
+/// Whether the type is plainly not nullable. Of any other, only the compiler can tell.
+pub fn is_never_null(ty: &Type) -> bool {
+    const NAMES: &str =
+        "bool char f32 f64 i8 i16 i32 i64 isize u8 u16 u32 u64 usize str String Vec";
+    match referent(ty).unwrap_or(plain(ty)) {
+        _ if is_option(ty) => false,
+        Type::Path(path) if NAMES.split(' ').any(|name| is_named(&path.path, name)) => true,
+        Type::Array(_) | Type::Slice(_) => true,
+        // The compiler cannot be asked about a type that has no name.
+        other => mentions(other.to_token_stream(), &format_ident!("impl")),
+    }
+}
+
+/// The `T` of `impl Stream<Item = T>`.
+pub fn stream_item(ty: &mut Type) -> Option<&mut Type> {
+    let Type::ImplTrait(stream) = ty else { return None };
+    stream.bounds.iter_mut().find_map(|bound| {
+        let TypeParamBound::Trait(bound) = bound else { return None };
+        let PathArguments::AngleBracketed(generics) =
+            &mut bound.path.segments.last_mut()?.arguments
+        else {
+            return None;
+        };
+        generics.args.iter_mut().find_map(|argument| match argument {
+            GenericArgument::AssocType(item) if item.ident == "Item" => Some(&mut item.ty),
+            _ => None,
+        })
+    })
 }
 
 pub fn is_permit(ty: &Type) -> bool {
@@ -37,7 +70,7 @@ pub fn is_permit(ty: &Type) -> bool {
 }
 
 /// The `T` of `&T`.
-pub fn referent(ty: &Type) -> Option<&Type> {
+fn referent(ty: &Type) -> Option<&Type> {
     match plain(ty) {
         Type::Reference(reference) => Some(plain(&reference.elem)),
         _ => None,
@@ -45,5 +78,5 @@ pub fn referent(ty: &Type) -> Option<&Type> {
 }
 
 pub fn is_context(ty: &Type) -> bool {
-    matches!(referent(ty), Some(Type::Path(path)) if crate::decorator::is_named(&path.path, "Context"))
+    matches!(referent(ty), Some(Type::Path(path)) if is_named(&path.path, "Context"))
 }

@@ -80,12 +80,12 @@ fn a_restricted_field_has_no_override() {
 
 #[test]
 fn guarded_goes_above_an_attribute_of_async_graphql() {
-    let message = "put `#[guarded]` above `#[Object]` or `#[Subscription]`";
+    let message = "put `#[guarded]` above `#[Object]`, `#[ComplexObject]` or `#[Subscription]`";
     refuses("", "@ impl Query {}", ["", "#[async_graphql::Subscription]"], message);
     let message = "put `#[guarded]` above `#[derive(SimpleObject)]` or `#[derive(InputObject)]`";
     refuses("", "#[derive(@)] struct User { id: u8 }", ["Clone", "Clone, SimpleObject"], message);
-    let message = "`#[guarded]` goes on an `impl` block or a struct";
-    refuses("", "#[derive(InputObject)] @ Kind {}", ["enum", "struct"], message);
+    let message = "`#[guarded]` goes on an `impl` block, a struct or an enum";
+    refuses("", "#[derive(InputObject)] @ Kind { id: u8 }", ["union", "struct"], message);
 }
 
 #[test]
@@ -98,24 +98,48 @@ fn a_decorator_outside_a_guarded_type_says_where_it_goes() {
 
 #[test]
 fn shapes_that_cannot_be_guarded_name_one_that_can() {
-    let message = "write this type as one `#[guarded] #[Object] impl` block instead";
-    refuses("", "#[@] impl User {}", ["ComplexObject", "Object"], message);
+    let message = "a merged type has no fields of its own: put `#[guarded]` on each part";
+    for merged in ["MergedObject", "MergedSubscription"] {
+        refuses("", "#[derive(@)] struct Root { a: A }", [merged, "SimpleObject"], message);
+    }
 
-    let message = "write this type as a `#[guarded] #[Object] impl` block instead";
-    let object = "#[derive(SimpleObject)] #[graphql(@)] struct User { id: u8 }";
-    refuses("", object, ["complex", "complex = false"], message);
+    let message = "put `#[guarded]` above `#[derive(Interface)]` or `#[derive(OneofObject)]`: \
+                   other enums have no fields, and need no rule";
+    refuses("", "#[derive(@)] enum Hit { A(A) }", ["Union", "Interface"], message);
+    refuses("", "#[derive(@)] enum Hit { A(A) }", ["Enum", "OneofObject"], message);
 
-    let message = "reading and writing have separate rules: make this two structs";
-    let both = "#[derive(SimpleObject, @)] struct User { id: u8 }";
-    refuses("", both, ["InputObject", "Clone"], message);
+    let message = "an interface has no rule of its own: those of its types apply";
+    refuses("@", "#[derive(Interface)] enum Hit { A(A) }", ["A", ""], message);
 
     let message = "a GraphQL object needs named fields";
     refuses("", "#[derive(SimpleObject)] struct User @", ["(u8);", "{ id: u8 }"], message);
 
-    let message = "a decorator cannot guard this: write it as a field of its own, or move it to \
-                   an unguarded block and call `Access::require`";
-    refuses("", &decorated(), ["#[graphql(entity)]", ""], message);
-    refuses("", &decorated(), [r#"#[graphql(derived(name = "n", into = "T"))]"#, ""], message);
+    let message = "a guarded struct cannot have both a lifetime and `concrete`: name its \
+                   instances with `name_type` and `TypeName`";
+    let generic = "#[derive(SimpleObject)] #[graphql(concrete())] struct Page<@ T> { item: T }";
+    refuses("", generic, ["'a,", ""], message);
+
+    let message = "with `complex`, the struct's `on` cannot wait, fail or call a macro: move \
+                   that into a method, or to the `on` of each field";
+    let complex = "#[derive(SimpleObject)] #[graphql(complex)] struct User { id: u8 }";
+    refuses("on = self.load() @", complex, [".await", ""], message);
+
+    let message = "only a plain field can be derived from: write the other as a resolver";
+    let derived = block(r#"#[graphql(derived(name = "n", into = "T") @)] async fn a(&self) -> A"#);
+    refuses("", &derived, [", entity", ""], message);
+    refuses("", &derived, [", flatten", ""], message);
+}
+
+#[test]
+fn an_argument_is_refused_where_it_would_do_nothing() {
+    let message = "`write` is for a field of a struct that derives both `SimpleObject` and \
+                   `InputObject`";
+    let item = "#[derive(SimpleObject, @)] struct A { #[restricted(write = B)] id: u8 }";
+    refuses("", item, ["Clone", "InputObject"], message);
+
+    let message = "`recheck` is for the events of a subscription";
+    let item = "#[@] impl A { async fn events(&self) -> Events { body } }";
+    refuses("recheck = false", item, ["Object", "Subscription"], message);
 }
 
 #[test]

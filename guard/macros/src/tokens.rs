@@ -22,6 +22,15 @@ pub fn may_wait(tokens: TokenStream) -> bool {
     })
 }
 
+/// Whether the tokens have a `?`, or a `!` that could call a macro which hides one.
+pub fn may_leave(tokens: TokenStream) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Group(group) => may_leave(group.stream()),
+        TokenTree::Punct(punct) => matches!(punct.as_char(), '?' | '!'),
+        _ => false,
+    })
+}
+
 /// Makes each `self` mean the receiver at this span. Under `macro_rules!`, a `self` written in the
 /// macro and one written at its call are different variables.
 pub fn bind_self(tokens: TokenStream, receiver: Span) -> TokenStream {

@@ -45,7 +45,11 @@ pub(super) fn build(given: impl Iterator<Item = RoleDef>) -> (Inner, Vec<Mistake
     let blocking = blockers | inner.select(|index| implied[index].meets(&blockers));
     let overriding = inner.select(|index| satisfies[index].meets(&overriders));
     let scoped = inner.select(|index| defs[index].role.is_scoped());
-    (Inner { satisfies, blocking, overriding, scoped, ..inner }, mistakes)
+    let mut scopes: Vec<_> = inner.members(scoped).map(|def| def.role.scope().to_owned()).collect();
+    scopes.sort_unstable();
+    scopes.dedup();
+    let shutting_out = blocking | RoleSet::UNKNOWN_SCOPE;
+    (Inner { satisfies, blocking, shutting_out, overriding, scoped, scopes, ..inner }, mistakes)
 }
 
 fn refuse_role(inner: &Inner, def: &RoleDef) -> Option<String> {

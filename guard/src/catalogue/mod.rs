@@ -35,8 +35,12 @@ pub(crate) struct Inner {
     /// For each role: itself and all that it satisfies.
     satisfies: Vec<RoleSet>,
     pub(crate) blocking: RoleSet,
+    /// Those that block, and [`RoleSet::UNKNOWN_SCOPE`].
+    pub(crate) shutting_out: RoleSet,
     pub(crate) overriding: RoleSet,
     pub(crate) scoped: RoleSet,
+    /// Every scope that has a role, but for `app`.
+    scopes: Vec<String>,
 }
 
 impl Catalogue {
@@ -114,6 +118,10 @@ impl Inner {
 
     fn select(&self, wanted: impl Fn(usize) -> bool) -> RoleSet {
         (0..self.defs.len()).filter(|&index| wanted(index)).map(RoleSet::role).collect()
+    }
+
+    pub(crate) fn has_scope(&self, scope: &str) -> bool {
+        self.scopes.iter().any(|known| known.eq_ignore_ascii_case(scope))
     }
 
     pub(crate) fn in_scope(&self, scope: &str) -> RoleSet {

@@ -12,7 +12,7 @@ use crate::{FieldKind, Rule};
 
 pub(super) fn define(registry: &mut Registry) {
     let mut add = |name: &str, description: &str, locations, args: &[(&str, &str)]| {
-        let args = args.iter().map(|&(arg, ty)| (arg.to_owned(), MetaInputValue::new(arg, ty)));
+        let args = args.iter().map(|&(arg, ty)| (arg.to_owned(), argument(arg, ty)));
         registry.add_directive(MetaDirective {
             name: name.to_owned(),
             description: Some(description.to_owned()),
@@ -37,6 +37,22 @@ pub(super) fn define(registry: &mut Registry) {
         vec![Location::OBJECT, Location::FIELD_DEFINITION, Location::INPUT_FIELD_DEFINITION],
         &[("rule", "String!")],
     );
+}
+
+/// async-graphql 7 has no constructor for this.
+fn argument(name: &str, ty: &str) -> MetaInputValue {
+    MetaInputValue {
+        name: name.to_owned(),
+        description: None,
+        ty: ty.to_owned(),
+        deprecation: Default::default(),
+        default_value: None,
+        visible: None,
+        inaccessible: false,
+        tags: Vec::new(),
+        is_secret: false,
+        directive_invocations: Vec::new(),
+    }
 }
 
 pub(super) fn invoke(kind: FieldKind, rule: &Rule) -> MetaDirectiveInvocation {

@@ -24,7 +24,7 @@ impl Query {
 
 fn main() -> Result<(), Mistakes> {
     let builder = Schema::build(Query, EmptyMutation, EmptySubscription);
-    let schema = Policy::new(Catalogue::new([EDITOR])?).apply(builder)?;
+    let schema = Policy::new(Catalogue::new([EDITOR])?).build(builder)?;
     // No resolver here waits, so no runtime is needed.
     let ask = |caller| schema.execute("{ headline draft }", caller).now_or_never().unwrap();
 

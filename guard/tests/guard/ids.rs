@@ -32,7 +32,8 @@ fn assert_matches_its_own_text_only(id: impl Display + Copy) {
     for text in texts() {
         let same = text == id.to_string();
         let user = catalogue.actor(Caller::user(&text));
-        assert_eq!(own.allows(&user, &OwnedBy(id)), same, "{id} and {text}");
+        // A caller with an empty id is anonymous.
+        assert_eq!(own.allows(&user, &OwnedBy(id)), same && !text.is_empty(), "{id} and {text}");
         assert_eq!(is_member(vec![text.clone()]), same, "{id} and {text}");
     }
     // Many places are searched in another way than a few.

@@ -2,6 +2,8 @@
 
 mod allocation;
 mod catalogue;
+mod closed;
+mod fits;
 mod ids;
 mod inputs;
 mod objects;
@@ -12,6 +14,13 @@ mod resolvers;
 mod setup;
 mod shapes;
 mod sources;
+#[cfg(all(feature = "axum", feature = "policy-file"))]
+mod stack;
 mod subscriptions;
 mod support;
 mod text;
+
+/// What is written differently for each version of async-graphql.
+mod version {
+    include!(concat!("version/", env!("CARGO_PKG_NAME"), ".rs"));
+}

@@ -53,48 +53,53 @@ impl Query {
     }
 }
 
-#[guarded(S_EVERYONE)]
-#[Object]
-impl Query {
-    async fn loads(&self) -> usize {
-        self.loads.load(Relaxed)
-    }
+macro_rules! query {
+    ($($async:tt)?) => {
+        #[guarded(S_EVERYONE)]
+        #[Object]
+        impl Query {
+            async fn loads(&self) -> usize {
+                self.loads.load(Relaxed)
+            }
 
-    async fn tasks(&self) -> Vec<Option<Task>> {
-        vec![Some(task("ann", 1)), Some(task("bob", 2))]
-    }
+            async fn tasks(&self) -> Vec<Option<Task>> {
+                vec![Some(task("ann", 1)), Some(task("bob", 2))]
+            }
 
-    async fn sign_in(&self, ctx: &Context<'_>, user: String) -> Result<Task> {
-        let access = Access::of(ctx)?;
-        access.set_actor(access.rules().catalogue().actor(Caller::user(user)));
-        Ok(task("ann", 1))
-    }
+            async fn sign_in(&self, ctx: &Context<'_>, user: String) -> Result<Task> {
+                let access = Access::of(ctx)?;
+                access.set_actor(access.rules().catalogue().actor(Caller::user(user)));
+                Ok(task("ann", 1))
+            }
 
-    #[roles(MEMBER, on = within("project", &id))]
-    async fn board(&self, id: String) -> String {
-        id
-    }
+            #[roles(MEMBER, on = within("project", &id))]
+            async fn board(&self, id: String) -> String {
+                id
+            }
 
-    #[roles(MEMBER, on = within("project", &id.to_lowercase()))]
-    fn sync_board(&self, id: String) -> Option<String> {
-        Some(id)
-    }
+            #[roles(MEMBER, on = within("project", &id.to_lowercase()))]
+            $($async)? fn sync_board(&self, id: String) -> Option<String> {
+                Some(id)
+            }
 
-    #[roles(OWNER, on = self.load(ctx, &id).await?)]
-    async fn close(&self, ctx: &Context<'_>, id: String, task: Permit<Task>) -> Option<u32> {
-        Some(task.project)
-    }
+            #[roles(OWNER, on = self.load(ctx, &id).await?)]
+            async fn close(&self, ctx: &Context<'_>, id: String, task: Permit<Task>) -> Option<u32> {
+                Some(task.project)
+            }
 
-    #[roles(S_SELF, on = self.load(ctx, &id).await.ok())]
-    async fn find(&self, task: Permit<Option<Task>>, id: String, ctx: &Context<'_>) -> bool {
-        task.into_inner().is_some()
-    }
+            #[roles(S_SELF, on = self.load(ctx, &id).await.ok())]
+            async fn find(&self, task: Permit<Option<Task>>, id: String, ctx: &Context<'_>) -> bool {
+                task.into_inner().is_some()
+            }
 
-    #[restricted(S_SELF, on = self.load(ctx, &id).await?)]
-    async fn peek(&self, ctx: &Context<'_>, id: String) -> Option<bool> {
-        Some(true)
-    }
+            #[restricted(S_SELF, on = self.load(ctx, &id).await?)]
+            async fn peek(&self, ctx: &Context<'_>, id: String) -> Option<bool> {
+                Some(true)
+            }
+        }
+    };
 }
+crate::version::with_async_if_needed!(query);
 
 fn api() -> QuerySchema<Query> {
     schema(policy(), Query::default())

@@ -78,7 +78,7 @@ fn the_sdl_shows_the_replaced_rules() {
         .replace("Post", EDITOR | ADMIN)
         .replace("Post.teaser", S_EVERYONE)
         .replace("Query", Rule::from(EDITOR).admin_override(false))
-        .replace("Query.queue", EDITOR);
+        .replace("Query.queue", Rule::from(EDITOR).admin_override(true));
     assert_eq!(
         rules_in(&schema(changed, Query).sdl()),
         [
@@ -96,7 +96,7 @@ fn the_sdl_shows_the_replaced_rules() {
 fn a_replacement_governs_its_own_schema_only() {
     let declared = schema(policy(), Query);
     let replaced =
-        schema(policy().replace("Query.queue", S_NO_ONE).replace("Query.queue", EDITOR), Query);
+        schema(policy().replace("Query.queue", S_NO_ONE).replace("Query.queue", ADMIN), Query);
     assert_eq!(declared.ask(admin(), "{ queue }"), failed("FORBIDDEN at queue"));
     assert_eq!(replaced.ask(admin(), "{ queue }"), json!({ "data": { "queue": 1 } }));
 }
@@ -112,7 +112,7 @@ fn a_types_replacement_reaches_only_the_fields_that_inherit() {
 
 #[test]
 fn a_replacement_about_an_object_denies_where_there_is_none() {
-    let api = schema(policy().replace("Query.queue", S_SELF | OWNER), Query);
+    let api = schema(policy().replace("Query.queue", (S_SELF | OWNER).admin_override(true)), Query);
     assert_eq!(api.ask(ann().with(OWNER.within(1)), "{ queue }"), failed("FORBIDDEN at queue"));
     assert_eq!(api.ask(admin(), "{ queue }"), json!({ "data": { "queue": 1 } }));
 }

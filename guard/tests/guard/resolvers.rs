@@ -41,87 +41,92 @@ impl Signatures {
     }
 }
 
-#[guarded(EDITOR)]
-#[Object]
-impl Signatures {
-    #[roles(S_EVERYONE)]
-    async fn runs(&self) -> usize {
-        self.runs.load(Relaxed)
-    }
+macro_rules! signatures {
+    ($($async:tt)?) => {
+        #[guarded(EDITOR)]
+        #[Object]
+        impl Signatures {
+            #[roles(S_EVERYONE)]
+            async fn runs(&self) -> usize {
+                self.runs.load(Relaxed)
+            }
 
-    async fn owned(&self) -> String {
-        self.run().into()
-    }
+            async fn owned(&self) -> String {
+                self.run().into()
+            }
 
-    async fn borrowed(&self) -> &str {
-        self.run()
-    }
+            async fn borrowed(&self) -> &str {
+                self.run()
+            }
 
-    async fn fallible(&self, _: &Context<'_>) -> FieldResult<&str> {
-        Ok(self.run())
-    }
+            async fn fallible(&self, _: &Context<'_>) -> FieldResult<&str> {
+                Ok(self.run())
+            }
 
-    async fn with_lifetime<'a>(&'a self, _ctx: &Context<'a>) -> Result<&'a str, Teapot> {
-        Ok(self.run())
-    }
+            async fn with_lifetime<'a>(&'a self, _ctx: &Context<'a>) -> Result<&'a str, Teapot> {
+                Ok(self.run())
+            }
 
-    async fn r#type(&self, #[graphql(default, name = "in")] mut r#as: String) -> String {
-        r#as.push_str(self.run());
-        r#as
-    }
+            async fn r#type(&self, #[graphql(default, name = "in")] mut r#as: String) -> String {
+                r#as.push_str(self.run());
+                r#as
+            }
 
-    #[graphql(name = "renamed")]
-    #[graphql(deprecation = "Use `owned`.")]
-    fn sync_borrowed(&self) -> &str {
-        self.run()
-    }
+            #[graphql(name = "renamed")]
+            #[graphql(deprecation = "Use `owned`.")]
+            $($async)? fn sync_borrowed(&self) -> &str {
+                self.run()
+            }
 
-    fn sync_fallible(&self) -> Result<String, Teapot> {
-        Ok(self.run().into())
-    }
+            $($async)? fn sync_fallible(&self) -> Result<String, Teapot> {
+                Ok(self.run().into())
+            }
 
-    async fn optional(&self) -> Option<&str> {
-        Some(self.run())
-    }
+            async fn optional(&self) -> Option<&str> {
+                Some(self.run())
+            }
 
-    async fn borrowed_option(&self) -> &Option<String> {
-        self.run();
-        &self.maybe
-    }
+            async fn borrowed_option(&self) -> &Option<String> {
+                self.run();
+                &self.maybe
+            }
 
-    async fn fallible_option(&self) -> Result<Option<String>, Teapot> {
-        Ok(Some(self.run().into()))
-    }
+            async fn fallible_option(&self) -> Result<Option<String>, Teapot> {
+                Ok(Some(self.run().into()))
+            }
 
-    async fn option_of_result(&self) -> Option<Result<&str>> {
-        Some(Ok(self.run()))
-    }
+            async fn option_of_result(&self) -> Option<Result<&str>> {
+                Some(Ok(self.run()))
+            }
 
-    fn sync_optional(&self) -> Option<&str> {
-        Some(self.run())
-    }
+            $($async)? fn sync_optional(&self) -> Option<&str> {
+                Some(self.run())
+            }
 
-    fn sync_fallible_option(&self) -> Result<&Option<String>> {
-        self.run();
-        Ok(&self.maybe)
-    }
+            $($async)? fn sync_fallible_option(&self) -> Result<&Option<String>> {
+                self.run();
+                Ok(&self.maybe)
+            }
 
-    async fn waits(&self) -> Option<&str> {
-        Some(async { self.run() }.await)
-    }
+            async fn waits(&self) -> Option<&str> {
+                Some(async { self.run() }.await)
+            }
 
-    async fn waits_in_macro(&self) -> &str {
-        later!(self.run())
-    }
+            async fn waits_in_macro(&self) -> &str {
+                later!(self.run())
+            }
 
-    #[cfg(any())]
-    async fn compiled_out(&self) -> Missing {}
+            #[cfg(any())]
+            async fn compiled_out(&self) -> Missing {}
 
-    #[graphql(skip)]
-    fn helper() -> Self {
-        Self::new()
-    }
+            #[graphql(skip)]
+            fn helper() -> Self {
+                Self::new()
+            }
+        }
+    };
 }
+crate::version::with_async_if_needed!(signatures);
 
 #[test]
 fn a_denied_non_null_operation_is_an_error_and_never_runs() {
@@ -167,45 +172,50 @@ fn a_denied_nullable_operation_is_null_in_place_and_never_runs() {
 
 struct Query;
 
-#[guarded]
-#[Object]
-impl Query {
-    async fn undecorated(&self) -> bool {
-        true
-    }
+macro_rules! query {
+    ($($async:tt)?) => {
+        #[guarded]
+        #[Object]
+        impl Query {
+            async fn undecorated(&self) -> bool {
+                true
+            }
 
-    #[roles(S_EVERYONE)]
-    async fn public(&self) -> bool {
-        true
-    }
+            #[roles(S_EVERYONE)]
+            async fn public(&self) -> bool {
+                true
+            }
 
-    #[roles(S_NO_ONE)]
-    async fn closed(&self) -> bool {
-        true
-    }
+            #[roles(S_NO_ONE)]
+            async fn closed(&self) -> bool {
+                true
+            }
 
-    #[roles(can(PUBLISH))]
-    async fn publish(&self) -> bool {
-        true
-    }
+            #[roles(can(PUBLISH))]
+            async fn publish(&self) -> bool {
+                true
+            }
 
-    #[roles(EDITOR & S_VERIFIED, admin_override = false)]
-    async fn strict(&self) -> bool {
-        true
-    }
+            #[roles(EDITOR & S_VERIFIED, admin_override = false)]
+            async fn strict(&self) -> bool {
+                true
+            }
 
-    async fn fails(&self) -> Result<bool, Teapot> {
-        Err(Teapot)
-    }
+            async fn fails(&self) -> Result<bool, Teapot> {
+                Err(Teapot)
+            }
 
-    async fn fails_in_place(&self) -> Result<Option<bool>, Teapot> {
-        Err(Teapot)
-    }
+            async fn fails_in_place(&self) -> Result<Option<bool>, Teapot> {
+                Err(Teapot)
+            }
 
-    fn sync_fails_in_place(&self) -> Result<Option<bool>, Teapot> {
-        Err(Teapot)
-    }
+            $($async)? fn sync_fails_in_place(&self) -> Result<Option<bool>, Teapot> {
+                Err(Teapot)
+            }
+        }
+    };
 }
+crate::version::with_async_if_needed!(query);
 
 #[test]
 fn each_caller_passes_what_the_rules_say() {

@@ -208,7 +208,10 @@ fn each_instance_of_a_generic_type_checks_its_own_input() {
     let api = schema(policy(), generics());
     let send =
         |caller, form| api.ask(caller, format!("{{ {form} {{ send(input: {{ value: 1 }}) }} }}"));
-    assert_eq!(send(ann(), "locked"), failed("FORBIDDEN at locked.send"));
+    // async-graphql 7 lets a failure rise by one object only, even one that cannot be null.
+    let data = if IS_V7 { json!({ "locked": null }) } else { json!(null) };
+    let refused = json!({ "data": data, "errors": ["FORBIDDEN at locked.send"] });
+    assert_eq!(send(ann(), "locked"), refused);
     assert_eq!(send(editor(), "locked"), json!({ "data": { "locked": { "send": true } } }));
     assert_eq!(send(ann(), "free"), json!({ "data": { "free": { "send": true } } }));
 }

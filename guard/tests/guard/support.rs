@@ -2,10 +2,12 @@
 
 use async_graphql::{
     EmptyMutation, EmptySubscription, ObjectType, Request, Response, Schema, SubscriptionType,
-    futures_util::FutureExt,
 };
 use clubgate_guard::{Caller, Catalogue, GuardedSchema, Permission, Policy, Role};
 use serde_json::{Value, json};
+
+/// Whether this is the build for async-graphql 7.
+pub const IS_V7: bool = matches!(env!("CARGO_PKG_NAME").as_bytes(), [.., b'7']);
 
 pub const ADMIN: Role = Role::new("ADMIN");
 pub const EDITOR: Role = Role::new("EDITOR");
@@ -44,6 +46,22 @@ pub fn mistakes(policy: Policy, query: impl ObjectType + 'static) -> String {
     built.err().expect("the policy should be refused").to_string()
 }
 
+/// The schema, built strictly.
+pub fn strict<Q: ObjectType + 'static>(policy: Policy, query: Q) -> QuerySchema<Q> {
+    policy.build(Schema::build(query, EmptyMutation, EmptySubscription)).unwrap()
+}
+
+/// The places that `Policy::build` refuses.
+pub fn refused(policy: Policy, query: impl ObjectType + 'static) -> Vec<String> {
+    let built = policy.build(Schema::build(query, EmptyMutation, EmptySubscription));
+    let mistakes = built.err().expect("the schema should be refused").0;
+    mistakes.into_iter().filter_map(|mistake| mistake.place).collect()
+}
+
+pub fn wait<T>(work: impl Future<Output = T>) -> T {
+    tokio::runtime::Builder::new_current_thread().build().unwrap().block_on(work)
+}
+
 pub fn ann() -> Caller {
     Caller::user("ann")
 }
@@ -77,7 +95,7 @@ where
     S: SubscriptionType + 'static,
 {
     fn response(&self, caller: Caller, request: impl Into<Request>) -> Response {
-        self.execute(request, caller).now_or_never().expect("no resolver here waits")
+        wait(self.execute(request, caller))
     }
 }
 

@@ -1,5 +1,5 @@
-//! Spares a roster the lookup of each user, a search the walk through all users, and the feed of
-//! changes a scan of the audit trail.
+//! Spares a roster the lookup of each user, a search the walk through all users, a list of sessions
+//! a sort, and the feed of changes a scan of the audit trail.
 
 use sea_orm_migration::{prelude::*, sea_orm::DbBackend};
 

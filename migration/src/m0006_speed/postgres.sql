@@ -2,6 +2,8 @@ ALTER TABLE members ADD COLUMN user_name text, ADD COLUMN user_created_by uuid;
 UPDATE members SET user_name = users.display_name, user_created_by = users.created_by
     FROM users WHERE users.id = members.user_id;
 
+DROP INDEX sessions_by_user;
+CREATE INDEX sessions_by_user ON sessions (user_id, expires_at);
 CREATE INDEX audit_by_sequence ON audit_entries (seq);
 
 -- pg_trgm needs a host that allows it, and under the C locale it skips every letter outside ASCII.

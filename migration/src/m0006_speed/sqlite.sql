@@ -3,6 +3,9 @@ ALTER TABLE members ADD COLUMN user_created_by BLOB;
 UPDATE members SET user_name = users.display_name, user_created_by = users.created_by
     FROM users WHERE users.id = members.user_id;
 
+DROP INDEX sessions_by_user;
+CREATE INDEX sessions_by_user ON sessions (user_id, expires_at);
+
 -- A full-text index knows a row by a number. The rowids of `users` will not do: VACUUM may change them.
 CREATE TABLE user_numbers (
     number  INTEGER PRIMARY KEY,

@@ -53,7 +53,8 @@ impl ClubEvent {
 pub struct Subscription;
 
 /// What can be followed, over the WebSocket protocol `graphql-transport-ws`.
-#[guarded(S_USER)]
+// `Subscriber` reads the caller and the club afresh for each event, and judges the rule itself.
+#[guarded(S_USER, recheck = false)]
 #[Subscription]
 impl Subscription {
     /// A club's changes, from now on. When access ends, the stream ends with the reason.

@@ -7,7 +7,7 @@ use async_graphql::{
     parser::types::Field,
     registry::{MetaField, MetaType, MetaTypeId, Registry},
 };
-use clubgate_guard::{S_USER, guarded};
+use clubgate_guard::{__private::Note, S_USER, guarded};
 use uuid::Uuid;
 
 use super::objects::{Club, ClubMember, User};
@@ -36,6 +36,8 @@ impl OutputType for Node {
         registry.create_output_type::<Self, _>(MetaTypeId::Interface, |registry| {
             let mut id = MetaField::new("id", <ID as OutputType>::create_type_info(registry));
             id.description = Some("No other object has it.".to_owned());
+            // As `#[guarded]` would on a derived interface: each type's own resolver answers.
+            id.directive_invocations.push(Note::apply("id"));
             let types =
                 [User::create_type_info, Club::create_type_info, ClubMember::create_type_info]
                     .map(|create| create(registry).trim_end_matches('!').to_owned());

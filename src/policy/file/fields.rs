@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use clubgate_guard::{Rule, S_NO_ONE};
+use clubgate_guard::{
+    Rule, S_NO_ONE,
+    policy_file::__private::{Entries, Item, Source, Span, parse_rule},
+};
 use regex::Regex;
 
-use super::{
-    rules,
-    source::{Entries, Item, Source, Span},
-};
 use crate::{
     model::Owner,
     policy::fields::{Field, Fields, Kind},
@@ -100,8 +99,9 @@ fn rule(
     name: Span,
 ) -> Rule {
     source.remember(coordinate, name);
+    source.reserve(coordinate, "an own field has its rules in `read` and `write`; move this there");
     let Some(item) = source.required(entries, key) else { return S_NO_ONE };
-    let rule = rules::parse(source, coordinate, item).unwrap_or(S_NO_ONE);
+    let rule = parse_rule(source, coordinate, item).unwrap_or(S_NO_ONE);
     for term in field.subject().idle_terms(&rule) {
         let owner = field.owner.name();
         let message = format!("`{term}` can never hold on a field of {owner}; remove it");

@@ -1,10 +1,12 @@
 //! `[[issuers]]`.
 
-use clubgate_guard::Catalogue;
+use clubgate_guard::{
+    Catalogue,
+    policy_file::__private::{Item, Source},
+};
 use jsonwebtoken::Algorithm;
 use url::Url;
 
-use super::source::{Item, Source};
 use crate::{
     model::Scope,
     net::fetchable_url,

@@ -1,10 +1,8 @@
-//! The policy file.
+//! The policy file. The guard crate reads its roles, rules and tests.
 
 mod fields;
 mod issuers;
 mod load;
 mod roles;
-mod rules;
-mod source;
 
 pub use load::{PolicyFile, load};

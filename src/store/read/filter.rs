@@ -3,7 +3,10 @@
 use std::sync::LazyLock;
 
 use clubgate_entity::{club, club_grant, member, user};
-use clubgate_guard::{Condition, RoleSet};
+use clubgate_guard::{
+    Condition, RoleSet,
+    rows::{Tie, to_expr},
+};
 use sea_orm::{
     ColumnTrait, ExprTrait, Value,
     sea_query::{Expr, Func, Query, SelectExpr, SelectStatement},
@@ -92,20 +95,11 @@ impl Reader<'_> {
     }
 
     fn render(&self, condition: &Condition, columns: &TieColumns) -> Expr {
-        let join = |parts: &[Condition], joint: fn(Expr, Expr) -> Expr| {
-            let parts = parts.iter().map(|part| self.render(part, columns));
-            parts.reduce(joint).unwrap_or_else(|| constant(false))
-        };
-        match condition {
-            Condition::Always => constant(true),
-            Condition::Never => constant(false),
-            Condition::Own => self.is_viewer(columns.owner.clone()),
-            Condition::Created => self.is_viewer(columns.creator.clone()),
-            Condition::Holds(_, roles) => self.holds(*roles, columns),
-            Condition::Lacks(_, roles) => self.holds(*roles, columns).not(),
-            Condition::Any(parts) => join(parts, Expr::or),
-            Condition::All(parts) => join(parts, Expr::and),
-        }
+        to_expr(condition, &|tie| match tie {
+            Tie::Owner => self.is_viewer(columns.owner.clone()),
+            Tie::Creator => self.is_viewer(columns.creator.clone()),
+            Tie::Holds(_, roles) => self.holds(roles, columns),
+        })
     }
 
     fn is_viewer(&self, column: Option<Expr>) -> Expr {

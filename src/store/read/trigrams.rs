@@ -3,7 +3,6 @@
 //! They only narrow a list. Its own condition still decides which rows match and who may find them.
 
 use clubgate_entity::user;
-use clubgate_guard::Condition;
 use sea_orm::{
     ColumnTrait, DbBackend, ExprTrait,
     sea_query::{BinOper, Expr, Func, Query, SelectStatement, UnionType},
@@ -13,6 +12,7 @@ use uuid::Uuid;
 use super::reader::Reader;
 use crate::{
     error::Result,
+    model::Ties,
     store::db::{FromRow, Row, computed},
     text,
 };
@@ -42,7 +42,8 @@ impl Reader<'_> {
     pub(super) async fn candidates(&self, search: &str) -> Result<Option<Vec<Uuid>>> {
         let backend = self.db.backend();
         let mut parts = vec![having(backend, Index::Names, &text::search_key(search))];
-        if self.condition("User.email") == Condition::Always {
+        // Ties to a user only add to what passes, so a stranger's row stands for every row.
+        if self.allows("User.email", &Ties::default()) {
             let (part, key) = email_needles(search);
             parts.extend(key.iter().chain([&part]).map(|it| having(backend, Index::Emails, it)));
         } else if let Some(viewer) = self.viewer.id() {

@@ -216,6 +216,8 @@ impl Case {
             && value.is_some()
             && body["extensions"]["redacted"] == json!([self.coordinate]);
         let is_refused = match kind {
+            // Signing in would not help.
+            "anonymous" if self.allowed.is_empty() => error["code"] == "FORBIDDEN",
             "anonymous" => error["code"] == "UNAUTHENTICATED" && error["reason"] == "NO_TOKEN",
             "suspended" => error["code"] == "FORBIDDEN" && error["reason"] == "SUSPENDED",
             _ => error["code"] == "FORBIDDEN",

@@ -13,7 +13,7 @@ const ALL: &str = "User Club ClubMember";
 /// A term, the types that it can hold on, and for whom it holds on the world's user, club or member.
 const TERMS: [(&str, &str, &str); 9] = [
     ("S_USER", ALL, SIGNED_IN),
-    ("S_VERIFIED", ALL, "verified"),
+    ("S_VERIFIED", ALL, "verified self"),
     ("MODERATOR", ALL, "moderator admin"),
     ("ADMIN", ALL, "admin"),
     ("S_SELF", "User ClubMember", "self"),

@@ -52,11 +52,14 @@ async fn an_answer_spends_the_token_and_the_inviter_is_judged_again() {
 }
 
 #[tokio::test]
-async fn a_failed_answer_stops_the_mutations_after_it_like_any_other() {
+async fn a_failed_answer_is_null_in_place_so_the_mutations_after_it_run() {
     let mut scene = scene("").await;
     scene.invite("eve", "").await;
     for (who, code) in [("bob", "NOT_FOUND"), ("eve", "FORBIDDEN")] {
-        scene.cannot(who, &format!("{SAY_YES} {ASK}"), code).await;
+        let reply = scene.ask(who, &format!("mutation {{ answer: {SAY_YES} next: {ASK} }}")).await;
+        let data = &reply.body["data"];
+        assert_eq!((reply.code(), &data["answer"]), (code, &json!(null)));
+        assert!(data["next"]["id"].is_string(), "{}", reply.body);
     }
 }
 

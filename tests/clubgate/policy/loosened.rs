@@ -6,15 +6,17 @@ use super::with_policy;
 use crate::support::{App, Caller};
 
 const USER: &str = "id displayName createdAt email phone verified roles effectiveRoles permissions \
-    grants { role active startsAt expiresAt } memberships { totalCount nodes { club { name } } }";
+    grants { role active startsAt expiresAt } memberships { totalCount nodes { club { name } } } \
+    sessions { id } invitations { nodes { clubName } }";
 const MEMBER: &str = "id roles joinedAt note grants { role } user { email roles } club { name }";
 const CLUB: &str = "id name createdBy { email } memberCount viewerMembership { roles } billingEmail \
     viewerCan { update delete addMembers assignRoles } members { totalCount nodes { MEMBER } } \
-    invitations { totalCount nodes { email roles } }";
+    invitations { totalCount nodes { email roles } } viewerJoinRequest { id } \
+    joinRequests { nodes { message } } bans { nodes { reason } }";
 
 /// `ROOT` is the only admin, of the app and of `CHESS`. `ANN` is a plain member. What destroys
 /// comes last.
-const OPERATIONS: [(&str, &str); 46] = [
+const OPERATIONS: &[(&str, &str)] = &[
     ("{ me { USER } }", ""),
     ("{ user(id: ROOT) { USER } }", ""),
     (
@@ -23,6 +25,8 @@ const OPERATIONS: [(&str, &str); 46] = [
     ),
     ("{ club(id: CHESS) { CLUB } }", "OK"),
     ("{ clubs(first: 5) { totalCount nodes { CLUB } } }", "OK"),
+    ("{ node(id: CHESS) { ... on Club { CLUB } } }", "OK"),
+    ("{ serviceKeys { id name roles } }", "OK"),
     ("{ roles { name permissions } }", "OK"),
     (r#"{ authorize(rule: "club:ADMIN", clubId: CHESS) }"#, "OK"),
     (
@@ -43,6 +47,12 @@ const OPERATIONS: [(&str, &str); 46] = [
     (r#"verifyEmail(token: "made up")"#, "refused"),
     (r#"requestPasswordReset(email: "ann@example.org")"#, "OK"),
     (r#"resetPassword(token: "made up", newPassword: "long enough")"#, "refused"),
+    (r#"requestEmailChange(newEmail: "e@example.org", password: "not this one")"#, "refused"),
+    (r#"confirmEmailChange(token: "made up")"#, "refused"),
+    ("endSession(id: ROOT)", "refused"),
+    (r#"createServiceKey(name: "a") { secret key { roles } }"#, ""),
+    (r#"createServiceKey(name: "b", roles: "ADMIN") { secret }"#, "refused"),
+    ("revokeServiceKey(id: ROOT)", "NOT_FOUND"),
     (r#"createUser(input: { email: "b@example.org", displayName: "B" }) { USER }"#, "OK"),
     (
         r#"createUser(input: { email: "c@example.org", displayName: "C", roles: "ADMIN" }) { id }"#,
@@ -59,10 +69,19 @@ const OPERATIONS: [(&str, &str); 46] = [
     (r#"createClub(input: { name: "Go", visibility: PRIVATE }) { CLUB }"#, ""),
     (r#"updateClub(id: CHESS, input: { joinPolicy: OPEN, founderNotes: "x" }) { CLUB }"#, "OK"),
     ("updateClub(id: SECRET, input: { visibility: PUBLIC }) { id }", "NOT_FOUND"),
+    ("requestToJoin(clubId: CHESS) { id }", "refused"),
+    ("withdrawJoinRequest(clubId: CHESS)", "refused"),
+    ("approveJoinRequest(clubId: CHESS, userId: ANN) { id }", "NOT_FOUND"),
+    ("declineJoinRequest(clubId: CHESS, userId: ANN)", "NOT_FOUND"),
     ("joinClub(clubId: CHESS) { MEMBER }", ""),
     ("leaveClub(clubId: CHESS)", ""),
     (r#"inviteToClub(clubId: CHESS, email: "d@example.org") { token invitation { email } }"#, ""),
     ("acceptInvitation(token: TOKEN) { MEMBER }", ""),
+    ("answerInvitation(id: INVITATION, accept: true) { id }", "refused"),
+    (
+        r#"signUpWithInvitation(token: "made up", displayName: "D", password: "long enough") { accessToken }"#,
+        "NOT_FOUND",
+    ),
     ("revokeInvitation(id: INVITATION)", "OK"),
     (r#"updateClubMember(clubId: CHESS, userId: ANN, input: { note: "x" }) { MEMBER }"#, "OK"),
     (
@@ -71,7 +90,11 @@ const OPERATIONS: [(&str, &str); 46] = [
     ),
     (r#"revokeClubRoles(clubId: CHESS, userId: ROOT, roles: "ADMIN") { id }"#, "LAST_ADMIN"),
     ("removeClubMember(clubId: CHESS, userId: ROOT)", "LAST_ADMIN"),
+    ("banFromClub(clubId: CHESS, userId: ROOT) { id }", "LAST_ADMIN"),
     ("removeClubMember(clubId: CHESS, userId: ANN)", "OK"),
+    (r#"banFromClub(clubId: CHESS, userId: ANN, reason: "x") { reason user { USER } }"#, "OK"),
+    ("addClubMember(clubId: CHESS, userId: ANN) { id }", "FORBIDDEN"),
+    ("liftClubBan(clubId: CHESS, userId: ANN)", "OK"),
     (r#"addClubMember(clubId: CHESS, userId: ANN, roles: "TREASURER") { MEMBER }"#, "OK"),
     ("deleteUser(id: ANN)", "OK"),
     ("deleteClub(id: CHESS)", "OK"),
@@ -87,7 +110,7 @@ async fn opened_to(rule: &str) -> String {
     let mut coordinates = Vec::new();
     for ty in list(&types) {
         let name = ty["name"].as_str().unwrap();
-        if ["__", "PageInfo", "Connection", "Edge"].iter().any(|part| name.contains(part)) {
+        if ["__", "Node", "PageInfo", "Connection", "Edge"].iter().any(|part| name.contains(part)) {
             continue;
         }
         let is_root = ["Query", "Mutation", "Subscription"].contains(&name);
@@ -110,7 +133,7 @@ async fn opened_to(rule: &str) -> String {
     let policy = format!("[rules]\n{lines}");
     let matrix = with_policy(&policy).run(&["policy", "matrix"]).await.ok();
     for row in matrix.lines().filter(|line| line.starts_with("| `")) {
-        assert!(row.contains(&format!("`{rule}` (replaced)")), "{row}");
+        assert!(row.contains(&format!("| `{rule}")) && row.contains("` (replaced)"), "{row}");
     }
     policy
 }
@@ -133,7 +156,7 @@ async fn try_everything(app: &App, caller: &Caller) {
         ("TOKEN", invited.text("/a/token")),
     ];
 
-    for (operation, expected) in OPERATIONS {
+    for &(operation, expected) in OPERATIONS {
         let mut text =
             operation.replace("CLUB", CLUB).replace("MEMBER", MEMBER).replace("USER", USER);
         for (name, value) in &values {

@@ -23,7 +23,7 @@ fn main() {
     let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
     let plain = Schema::new(plain::Query::new(), EmptyMutation, EmptySubscription);
     let builder = Schema::build(with_guards::Query::new(), EmptyMutation, EmptySubscription);
-    let guarded = Policy::new(catalogue()).apply(builder).unwrap();
+    let guarded = Policy::new(catalogue()).build(builder).unwrap();
     assert!(guarded.rules().unguarded().is_empty());
 
     let member = || Caller::user(1).with_all([7, CLUB, 99].map(|club| MEMBER.within(club)));

@@ -5,6 +5,8 @@
 mod model;
 mod random;
 mod real;
+#[cfg(feature = "sea-orm")]
+mod rows;
 
 use std::{cell::RefCell, collections::HashMap, mem::discriminant};
 

@@ -9,7 +9,8 @@ use clubgate_guard::{
 
 use super::model::*;
 
-/// Unused roles that come first, so that the others straddle two words of a `RoleSet`.
+/// Unused roles that come first, so that the others straddle two words of a `RoleSet`, and so that
+/// the catalogue knows every scope.
 const PADDING: usize = 54;
 
 impl World {
@@ -21,7 +22,8 @@ impl World {
     }
 
     pub fn catalogue(&self) -> Catalogue {
-        let padding = (0..PADDING).map(|index| Role::named("pad", &format!("P{index}")).define());
+        let unused = |index| Role::named(SCOPES[index % SCOPES.len()], &format!("P{index}"));
+        let padding = (0..PADDING).map(|index| unused(index).define());
         let roles = self.roles.iter().enumerate().map(|(index, def)| {
             let mut real = self.role(index).define();
             (real.level, real.blocks, real.overrides) = (def.level, def.blocks, def.overrides);

@@ -85,7 +85,11 @@ impl Run {
             (8, ..) => Call::Leave { club },
             (9, ..) => Call::Ban { club, user, until },
             (10, ..) => Call::Lift { club, user },
-            (11, Some(invitation), _) => Call::Answer { invitation, accept: random.u8(..3) > 0 },
+            (11, Some(invitation), _) => {
+                let addressee = Caller::User(register.invitations[invitation].addressee);
+                let call = Call::Answer { invitation, accept: random.u8(..3) > 0 };
+                return (if random.u8(..4) > 0 { addressee } else { caller }, call);
+            }
             (12, Some(invitation), _) => {
                 let addressee = register.invitations[invitation].addressee;
                 return (Caller::User(addressee), Call::Accept { invitation });
@@ -278,6 +282,6 @@ async fn requests_bans_the_inbox_keys_and_node_do_what_the_register_says() {
     let seeds = Seeds::or(700..703);
     let runs = stream::iter(seeds.range).map(run).buffer_unordered(2);
     let met: BTreeSet<_> = runs.flat_map(stream::iter).collect().await;
-    // 17 mutations, five ways in that a ban refuses, a key's change, and its two ends.
-    assert!(seeds.are_chosen || met.len() == 25, "only {met:?} were met");
+    // 16 mutations, five ways in that a ban refuses, a key's change, and its two ends.
+    assert!(seeds.are_chosen || met.len() == 24, "only {met:?} were met");
 }

@@ -2,11 +2,12 @@
 
 use std::{collections::HashMap, ops::Range};
 
-use clubgate_guard::{__private::nearest, Mistake};
 use toml::{
     Spanned,
     de::{DeTable, DeValue},
 };
+
+use crate::{Mistake, names::nearest};
 
 pub type Span = Range<usize>;
 pub type Item<'a> = &'a Spanned<DeValue<'a>>;
@@ -29,11 +30,14 @@ pub struct Source<'a> {
     mistakes: Vec<(usize, String)>,
     /// Where each role or coordinate is defined: first its key, then its values.
     places: HashMap<String, Vec<Span>>,
+    /// The coordinates whose rules another section gives, and what `[rules]` is told of them.
+    pub(super) reserved: HashMap<String, &'static str>,
 }
 
 impl<'a> Source<'a> {
     pub fn new(name: &'a str, text: &'a str) -> Self {
-        Self { name, text, mistakes: Vec::new(), places: HashMap::new() }
+        let (mistakes, places, reserved) = Default::default();
+        Self { name, text, mistakes, places, reserved }
     }
 
     pub fn parse(&mut self) -> Spanned<DeValue<'a>> {
@@ -52,11 +56,15 @@ impl<'a> Source<'a> {
         self.places.entry(place.to_string()).or_default().push(span);
     }
 
+    pub fn reserve(&mut self, coordinate: &str, message: &'static str) {
+        self.reserved.insert(coordinate.to_owned(), message);
+    }
+
     pub fn defines(&self, place: impl ToString) -> bool {
         self.places.contains_key(&place.to_string())
     }
 
-    /// Reports a mistake that the guard crate found, as near to its cause as can be told.
+    /// Reports a mistake in a role or a rule, as near to its cause as can be told.
     pub fn report(&mut self, mistake: &Mistake) {
         let spans = mistake.place.as_ref().and_then(|place| self.places.get(place));
         let spans = spans.map_or(&[][..], Vec::as_slice);
@@ -95,11 +103,11 @@ impl<'a> Source<'a> {
         format!("{}:{}:{column}", self.name, before.matches('\n').count() + 1)
     }
 
-    /// Every mistake, one to a line, in the order of the file.
-    pub fn mistakes(&mut self) -> Vec<String> {
+    /// Every mistake, in the order of the file.
+    pub fn mistakes(&mut self) -> Vec<Mistake> {
         self.mistakes.sort();
         self.mistakes.dedup();
-        self.mistakes.iter().map(|(at, what)| format!("{}: {what}", self.locate(*at))).collect()
+        self.mistakes.iter().map(|(at, what)| Mistake::new(what).at(self.locate(*at))).collect()
     }
 
     fn expect<T>(&mut self, item: Item<'_>, wanted: &str, value: Option<T>) -> Option<T> {

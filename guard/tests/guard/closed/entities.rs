@@ -1,0 +1,39 @@
+//! Federation's `_entities` is a way in like any other.
+
+use async_graphql::{MergedObject, Object, SimpleObject};
+use clubgate_guard::guarded;
+
+use crate::support::*;
+
+#[guarded]
+#[derive(SimpleObject)]
+struct Employee {
+    id: u8,
+}
+
+#[guarded(EDITOR)]
+#[derive(Default, SimpleObject)]
+struct Staff {
+    count: u8,
+}
+
+#[derive(Default)]
+struct Lookups;
+
+#[Object]
+impl Lookups {
+    #[graphql(entity)]
+    async fn employee(&self, id: u8) -> Employee {
+        Employee { id }
+    }
+}
+
+#[derive(Default, MergedObject)]
+struct Query(Staff, Lookups);
+
+#[test]
+fn an_unguarded_entity_resolver_is_reported() {
+    let listed = ["Query._entities.Employee"];
+    assert_eq!(schema(policy(), Query::default()).rules().unguarded(), listed);
+    assert_eq!(refused(policy(), Query::default()), listed);
+}

@@ -1,0 +1,12 @@
+//! Ways around a rule, each beside the way that is meant to work.
+
+mod attributes;
+mod caching;
+mod callers;
+mod entities;
+mod flatten;
+mod interfaces;
+mod overrides;
+mod replacements;
+mod strict;
+mod windows;
