@@ -3,8 +3,8 @@
 use async_graphql::{Context, Error, Result, Value, registry::MetaType};
 
 use crate::{
-    Access, Actor, Check, Denial, FieldKind, FieldRule, Permit, Resource, Rules, rules::Gate,
-    site::Field,
+    Access, Actor, Check, Denial, FieldKind, FieldRule, Permit, Resource, Rules, S_NO_ONE,
+    rules::Gate, site::Field,
 };
 
 #[inline]
@@ -19,7 +19,12 @@ pub(crate) fn look_up<'a>(
 
 #[cold]
 pub(crate) fn not_set_up(ctx: &Context<'_>) -> Error {
-    let foreign = || Denial::not_set_up("The request's `Access` has the rules of another schema.");
+    let foreign = || {
+        Denial::not_set_up(
+            "This resolver has no rule in force: its type has another field of the same name, or the \
+             request's `Access` has the rules of another schema.",
+        )
+    };
     Access::of(ctx).err().unwrap_or_else(foreign).into()
 }
 
@@ -158,6 +163,11 @@ impl Inputs<'_> {
         match (value, self.ctx.schema_env.registry.concrete_type_by_name(ty)) {
             (Value::List(items), _) => items.iter().try_for_each(|item| self.check(ty, item)),
             (Value::Object(given), Some(MetaType::InputObject { name, input_fields, .. })) => {
+                // Validation can be skipped, and the Rust type can have more than the registry.
+                if let Some(key) = given.keys().find(|key| !input_fields.contains_key(key.as_str()))
+                {
+                    return Err(Denial::forbidden_input(&S_NO_ONE, key));
+                }
                 for field in input_fields.values() {
                     let Some(value) = given.get(field.name.as_str()) else { continue };
                     if let Some(rule) = self.rules.get(&format!("{name}.{}", field.name))

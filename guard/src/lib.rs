@@ -18,6 +18,7 @@ mod install;
 mod mistake;
 mod names;
 mod parse;
+mod parts;
 mod policy;
 #[cfg(feature = "policy-file")]
 pub mod policy_file;
@@ -54,10 +55,12 @@ pub use source::{RoleSource, SourceError};
 #[doc(hidden)]
 pub mod __private {
     pub use async_graphql;
+    pub use clubgate_guard_macros::KeepsOptions;
 
     pub use crate::adapters::*;
     pub use crate::enforce::{admit, admit_at, admit_flattened, permit, screen};
     pub use crate::names::nearest;
+    pub use crate::parts::Flattens;
     pub use crate::rules::resource_type;
     pub use crate::site::{Declared, Field, Marker, Note, Site, rule_from_text};
 }

@@ -14,7 +14,7 @@ use std::{
 
 use async_graphql::{
     TypeDirective, Value,
-    registry::{MetaDirectiveInvocation, Registry, location_traits},
+    registry::{MetaDirectiveInvocation, MetaType, Registry, location_traits},
 };
 
 use crate::{Catalogue, Rule, S_NO_ONE, S_USER};
@@ -99,6 +99,10 @@ pub(crate) struct Mark {
 impl Mark {
     pub(crate) fn is_among(directives: &[MetaDirectiveInvocation]) -> bool {
         directives.iter().any(|directive| directive.name == MARK)
+    }
+
+    pub(crate) fn owner_among(directives: &[MetaDirectiveInvocation]) -> Option<String> {
+        text(directives.iter().find(|directive| directive.name == MARK)?, "owner")
     }
 
     /// Removes the marks from a field's directives: its own, and then one for each type that
@@ -187,14 +191,30 @@ impl Note {
     }
 }
 
+pub(crate) const SUBSCRIPTION: &str = "subscription\t";
+
+/// Notes each field of the subscription types so far, with the Rust type that guards it, for
+/// the check of merged parts.
+fn note_subscriptions(registry: &mut Registry) {
+    for ty in registry.types.values() {
+        let MetaType::Object { is_subscription: true, fields, .. } = ty else { continue };
+        for field in fields.values() {
+            let owner = Mark::owner_among(&field.directive_invocations).unwrap_or_default();
+            registry.ignore_name_conflicts.insert(format!("{SUBSCRIPTION}{}\t{owner}", field.name));
+        }
+    }
+}
+
 macro_rules! field_directives {
-    ($($ty:ty = $name:expr),*) => {$(
+    ($($ty:ty = ($name:expr, $register:expr)),*) => {$(
         impl TypeDirective for $ty {
             fn name(&self) -> Cow<'static, str> {
                 $name.into()
             }
 
-            fn register(&self, _: &mut Registry) {}
+            fn register(&self, registry: &mut Registry) {
+                $register(registry);
+            }
         }
 
         impl location_traits::Directive_At_FIELD_DEFINITION for $ty {}
@@ -202,7 +222,7 @@ macro_rules! field_directives {
     )*};
 }
 
-field_directives!(Marker = MARK, Note = NOTE);
+field_directives!(Marker = (MARK, note_subscriptions), Note = (NOTE, |_| ()));
 
 const RULE_AS_TEXT: &str = "unappliedRule";
 

@@ -89,6 +89,7 @@ impl Registry {
     }
 
     pub fn doubt_everything(&mut self) {
+        self.topics.values_mut().for_each(|topic| topic.start = None);
         self.inboxes.values_mut().for_each(|inbox| inbox.raise(Doubt::Everything));
     }
 

@@ -54,6 +54,8 @@ pub struct Subscriber {
     /// Whether there may be events that no bulletin has.
     must_catch_up: bool,
     read_up_to: i64,
+    /// Of the database in which that number holds.
+    incarnation: i64,
     /// `club` shows the effect of every entry up to this one.
     seen_up_to: i64,
     backlog: VecDeque<StoredEvent>,
@@ -78,6 +80,7 @@ impl Subscriber {
         Ok(Self {
             listener,
             read_up_to,
+            incarnation: services.db.incarnation(),
             seen_up_to: read_up_to,
             services,
             authenticator,
@@ -129,6 +132,7 @@ impl Subscriber {
         let is_served = self.backlog.is_empty() || bulletin.is_some();
         self.check_access(if is_served { doubt } else { Doubt::Everything }, bulletin.as_deref())
             .await?;
+        self.services.db.require_incarnation(self.incarnation)?;
         let Some(stored) = self.backlog.pop_front() else { return Ok(None) };
         self.filtered(stored, bulletin.as_deref()).await.map(Some)
     }

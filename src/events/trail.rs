@@ -27,6 +27,8 @@ pub struct Trail {
     gap: Option<Gap>,
     /// Until the changes that were under way at the start have ended, entries can be missed.
     is_complete: bool,
+    /// The numbers hold in this one only.
+    incarnation: i64,
 }
 
 struct Gap {
@@ -40,7 +42,13 @@ impl Trail {
     pub async fn start(db: &Db) -> Result<Self> {
         let settled = audit::last_sequence(db.into()).await?;
         let gap = Some(Gap { up_to: settled, ask_at: Instant::now(), changes: None });
-        Ok(Self { settled, seen: BTreeSet::new(), gap, is_complete: false })
+        Ok(Self {
+            settled,
+            seen: BTreeSet::new(),
+            gap,
+            is_complete: false,
+            incarnation: db.incarnation(),
+        })
     }
 
     /// The entries that have committed since the last call, or none if some may have been missed.
@@ -53,6 +61,7 @@ impl Trail {
             after = page.get(AT_ONCE - 1).map(|last| last.sequence);
             marks.extend(page.into_iter().filter(|mark| self.seen.insert(mark.sequence)));
         }
+        db.require_incarnation(self.incarnation)?;
         let was_complete = self.is_complete;
         self.is_complete |= closed.is_some();
         self.settle(closed.unwrap_or(self.settled));

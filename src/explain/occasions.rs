@@ -41,7 +41,9 @@ impl Inquiry<'_> {
             let mut failed = Vec::new();
             for &sibling in &siblings {
                 let fails = match occasion {
-                    Occasion::Roles => !self.read.allows(sibling, &Ties::default()),
+                    Occasion::Roles | Occasion::Outsider => {
+                        !self.read.allows(sibling, &Ties::default())
+                    }
                     Occasion::Accepting => !self.read.allows(sibling, &in_club),
                     Occasion::Contact => !self.read.allows(sibling, &self.read.as_member(in_club)),
                     Occasion::Verifying if self.read.viewer.user.is_some() => {
@@ -60,8 +62,8 @@ impl Inquiry<'_> {
                 Occasion::NewAccount => failed.is_empty(),
                 _ => allowed || failed.is_empty(),
             };
-            // An optional argument is worth a word only where it would be refused.
-            if occasion != Occasion::Contact || !failed.is_empty() {
+            // A side use is worth a word only where it would be refused.
+            if !matches!(occasion, Occasion::Contact | Occasion::Outsider) || !failed.is_empty() {
                 reasons.push(reason(policy, occasion, &siblings, &failed));
             }
         }

@@ -1,8 +1,11 @@
 //! Runs a plan as its caller.
 
-use std::sync::{
-    Arc, Mutex,
-    atomic::{AtomicUsize, Ordering},
+use std::{
+    pin::pin,
+    sync::{
+        Arc, Mutex,
+        atomic::{AtomicUsize, Ordering},
+    },
 };
 
 use async_graphql::{PathSegment, Request, Response, ServerError, Value};
@@ -27,6 +30,7 @@ use crate::{
     ops::{self, Services},
     policy::{Fact, Subject},
     settings::Limits,
+    store,
     upkeep::Denials,
 };
 
@@ -47,7 +51,8 @@ impl Engine {
     pub async fn execute(&self, plan: Plan, client: &Client) -> Reply {
         let work = contained(async {
             let (context, root_fields) = (self.context(client).await?, plan.root_fields());
-            let response = self.schema.schema().execute(request(plan, &context)).await;
+            let run = pin!(self.schema.schema().execute(request(plan, &context)));
+            let response = store::durably(run).await?;
             Ok(self.finish(&context, &root_fields, response))
         });
         let limit = self.limits.request_timeout;

@@ -4,13 +4,15 @@ use clubgate_guard::{Permit, S_NO_ONE};
 use uuid::Uuid;
 
 use super::{
-    members, rank,
+    change::Change,
+    join_requests, members, rank,
     staged::{ClubAndUser, Membership, Staged},
 };
 use crate::{
     clock::Time,
     error::{Error, Result},
-    model::{Ban, Entry},
+    model::{Ban, Club, Entry},
+    policy::Occasion,
     store, text,
 };
 
@@ -28,18 +30,25 @@ pub async fn ban(
     reason: Option<&str>,
     until: Option<Time>,
 ) -> Result<Ban> {
-    let Staged { mut change, target: Membership(target), ties } = permit.into_inner();
+    let Staged { mut change, target: Membership(target), .. } = permit.into_inner();
     let ClubAndUser { club, user, member } = target;
     let reason = reason.map(|it| text::prose("reason", it)).transpose()?;
     if until.is_some_and(|until| until <= change.now()) {
         return Err(Error::bad("until", "`until` has passed. Give a time in the future."));
     }
-    not_on_oneself(ties.own, "No one can ban themselves. Call leaveClub instead.")?;
+    let is_own = change.viewer.is_or_is_key_of(user);
+    not_on_oneself(is_own, "No one can ban themselves. Call leaveClub instead.")?;
+    let (read, is_reason_given) = (change.read(), reason.is_some());
+    let stored = read.ban(&club, user).await?;
+    let is_listed = stored.as_ref().is_some_and(|ban| {
+        read.allows("Club.bans", &club.ties) && read.allows("ClubBan.id", &ban.ties)
+    });
     match &member {
-        Some(member) => rank::over_member(&change.read(), &club, member)?,
-        None => drop(change.read().user(user).await?.ok_or(Error::NotFound("user"))?),
+        Some(member) => rank::over_member(&read, &club, member)?,
+        None if is_listed => {}
+        None => find_outsider(&change, &club, user).await?,
     }
-    let ban = match change.read().ban(&club, user).await? {
+    let ban = match stored {
         // Shortening one would be a way round the rule of lifting it.
         Some(stored) => Ban {
             reason: reason.or(stored.reason),
@@ -58,7 +67,17 @@ pub async fn ban(
         Some(member) => members::dismiss(change, member).await?,
         None => change.commit(Entry { user: Some(user), ..Entry::on_club(club.id) }).await?,
     }
-    Ok(ban)
+    Ok(Ban { reason: ban.reason.filter(|_| is_reason_given || is_listed), ..ban })
+}
+
+/// A ban leads to its user, so it must be no way to look up a stranger.
+async fn find_outsider(change: &Change, club: &Club, user: Uuid) -> Result<()> {
+    let found = change.read().user(user).await?;
+    if join_requests::listed(change, club, user).await?.is_none() {
+        let ties = found.as_ref().map(|user| user.ties).unwrap_or_default();
+        change.require_siblings(Occasion::Outsider, ties)?;
+    }
+    found.map(drop).ok_or(Error::NotFound("user"))
 }
 
 pub async fn lift(permit: Permit<Staged<ClubAndUser>>) -> Result<()> {

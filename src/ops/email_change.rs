@@ -10,6 +10,7 @@ use super::{
     mailed_tokens::{self, MailedToken},
     proof::{KnownPassword, Ownership},
     services::Services,
+    spare_invitations,
     staged::Staged,
 };
 use crate::{
@@ -77,6 +78,9 @@ async fn replace(change: &Change, user: Uuid, email: String, verified: bool) -> 
     if store::users::account_by_email(change.db(), &email).await?.is_some_and(|it| it.id != user) {
         let message = "This email belongs to another account. Choose another address.";
         return Err(Error::Conflict { field: "email", message });
+    }
+    if let Some(before) = change.read().user(user).await? {
+        spare_invitations::void_with_address(change, &before).await?;
     }
     let update = UserUpdate { email: Some(email), verified: Some(verified), ..Default::default() };
     store::users::update(&change.tx, &[user], update).await?;

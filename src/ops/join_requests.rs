@@ -35,6 +35,18 @@ async fn pending(change: &Change, club: &Club, user: Uuid) -> Result<Option<Join
     Ok(change.read().join_request_in_each(&[club], user).await?.pop())
 }
 
+/// A user's request, if the caller may list it.
+pub(super) async fn listed(
+    change: &Change,
+    club: &Club,
+    user: Uuid,
+) -> Result<Option<JoinRequest>> {
+    let read = change.read();
+    Ok(pending(change, club, user).await?.filter(|it| {
+        read.allows("Club.joinRequests", &club.ties) && read.allows("JoinRequest.id", &it.ties)
+    }))
+}
+
 /// Asking again changes nothing.
 pub async fn ask(
     permit: Permit<Staged<Club>>,
@@ -103,12 +115,8 @@ async fn decide(
     allowance: Allowance<'_>,
     decision: MailPurpose,
 ) -> Result<(JoinRequest, User)> {
-    let read = change.read();
-    let is_listed = |it: &JoinRequest| {
-        read.allows("Club.joinRequests", &club.ties) && read.allows("JoinRequest.id", &it.ties)
-    };
-    let request = pending(change, club, *user).await?.filter(is_listed).ok_or(MISSING)?;
-    let user = read.user(*user).await?.ok_or(MISSING)?;
+    let request = listed(change, club, *user).await?.ok_or(MISSING)?;
+    let user = change.read().user(*user).await?.ok_or(MISSING)?;
     // A flooded mailbox must not keep a club from deciding, nor show how other clubs have decided.
     if let Some(email) = &user.email
         && allowance.spend_mail(decision, email, change.now()).is_ok()

@@ -10,7 +10,7 @@ use uuid::Uuid;
 use super::change::Change;
 use crate::{
     error::Result,
-    model::{EventKind, Grants, Member, Scope},
+    model::{EventKind, Grants, Member, Scope, User},
     store::{
         self,
         audit::{self, MemberChange, Since},
@@ -30,6 +30,12 @@ pub async fn void_those_that_give(change: &Change, member: &Member, roles: &[&st
         return Ok(());
     }
     void(change, member, |invitation| gives_any(change, invitation, roles)).await
+}
+
+/// For a user who gives up their address, after which nothing would tie these invitations to them.
+pub async fn void_with_address(change: &Change, user: &User) -> Result<()> {
+    let Some(email) = &user.email else { return Ok(()) };
+    store::invitations::delete_from_clubs_of(&change.tx, user.id, email, change.now()).await
 }
 
 async fn void(

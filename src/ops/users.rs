@@ -14,6 +14,7 @@ use super::{
     patch::{Edits, Patch},
     rank,
     services::Services,
+    spare_invitations,
     staged::Staged,
     tenure,
 };
@@ -197,9 +198,7 @@ pub async fn delete(permit: Permit<Staged<Option<User>>>, with_empty_clubs: bool
         let event = Some(EventKind::MemberRemoved);
         change.record(Entry { club, event, ..Entry::on_user(user.id) });
     }
-    if let Some(email) = &user.email {
-        store::invitations::delete_sent_to_member(&change.tx, user.id, email).await?;
-    }
+    spare_invitations::void_with_address(&change, &user).await?;
     store::users::delete(&change.tx, user.id).await?;
     change.commit(Entry::on_user(user.id)).await?;
     Ok(user.id)

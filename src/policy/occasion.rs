@@ -23,6 +23,8 @@ pub enum Occasion {
     Contact,
     /// It verifies an account, on whose owner the older rules are judged.
     Verifying,
+    /// It shows a user whom none of the club's lists shows to the caller.
+    Outsider,
 }
 
 impl fmt::Display for Occasion {
@@ -37,6 +39,7 @@ impl fmt::Display for Occasion {
             Self::NewAccount => "for the new account",
             Self::Contact => "with contactEmail",
             Self::Verifying => "to verify",
+            Self::Outsider => "for an outsider",
         })
     }
 }

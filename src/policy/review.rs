@@ -75,6 +75,7 @@ fn judged_as(occasion: Occasion, caller: &Persona) -> [Persona; 2] {
     match occasion {
         Occasion::OwnMember => [member.clone(), member],
         Occasion::Roles => [untied.clone(), untied],
+        Occasion::Outsider => [caller.clone(), untied],
         Occasion::Contact => [caller.clone(), member],
         Occasion::Verifying => [caller.clone(), Some(caller.clone().unwrap_or_default())],
         Occasion::NewAccount => [caller.clone(), Some(Default::default())],

@@ -24,8 +24,14 @@ pub async fn delete_refresh_tokens(db: &Db, used_by: Time) -> Result<()> {
     delete(db, refresh_token::Entity, refresh_token::Column::UsedAt.lte(used_by.0)).await
 }
 
-pub async fn delete_audit_entries(db: &Db, written_by: Time, with_events: bool) -> Result<()> {
-    let old = audit_entry::Column::At.lte(written_by.0);
+pub async fn delete_audit_entries(
+    db: &Db,
+    written_by: Time,
+    up_to_sequence: i64,
+    with_events: bool,
+) -> Result<()> {
+    let old =
+        audit_entry::Column::At.lte(written_by.0).and(audit_entry::Column::Seq.lte(up_to_sequence));
     let which = if with_events { old } else { old.and(audit_entry::Column::Event.is_null()) };
     delete(db, audit_entry::Entity, which).await
 }

@@ -1,6 +1,7 @@
 //! Invitations that nobody has accepted or revoked.
 
 use clubgate_entity::{
+    club_ban,
     invitation::{self, ActiveModel, Column, Entity, Model},
     member, user,
 };
@@ -12,7 +13,7 @@ use uuid::Uuid;
 
 use super::{
     db::{Executor, FromRow, NewRow, Row, Tx, dialect::IndexJoin, projection},
-    joining::{PAIRS_AT_ONCE, Pair, around},
+    joining::{PAIRS_AT_ONCE, Pair, around, is_in_force},
     names,
 };
 use crate::{clock::Time, error::Result, text};
@@ -105,12 +106,15 @@ pub async fn delete_sent_to(tx: &Tx, club: Uuid, email: &str) -> Result<()> {
     delete_where(tx, to(email).and(Column::ClubId.eq(club))).await
 }
 
-/// Those to a user's address from the clubs that they are in.
-pub async fn delete_sent_to_member(tx: &Tx, user: Uuid, email: &str) -> Result<()> {
-    let mut clubs = Query::select();
-    clubs.column(member::Column::ClubId).from(member::Entity);
-    clubs.and_where(member::Column::UserId.eq(user));
-    delete_where(tx, to(email).and(Column::ClubId.in_subquery(clubs))).await
+/// Those to a user's address from the clubs that they are in, or are banned from.
+pub async fn delete_from_clubs_of(tx: &Tx, user: Uuid, email: &str, now: Time) -> Result<()> {
+    let (mut joined, mut banning) = (Query::select(), Query::select());
+    joined.column(member::Column::ClubId).from(member::Entity);
+    joined.and_where(member::Column::UserId.eq(user));
+    banning.column(club_ban::Column::ClubId).from(club_ban::Entity);
+    banning.and_where(club_ban::Column::UserId.eq(user)).and_where(is_in_force(now));
+    let theirs = Column::ClubId.in_subquery(joined).or(Column::ClubId.in_subquery(banning));
+    delete_where(tx, to(email).and(theirs)).await
 }
 
 /// Of those that each club has sent to its user's own address, the ones that `is_void` picks by their

@@ -22,7 +22,7 @@ pub mod settings;
 pub mod users;
 pub mod values;
 
-pub use db::{Db, Executor, Lock, Tx, Workload, back_up};
+pub use db::{Db, Executor, Lock, Tx, Workload, back_up, durably};
 pub use read::{
     AuditFilter, ClubFilter, Key, MemberFilter, MemberOrder, OwnTests, Page, Paging, Position,
     Reader, SharedMembers, Test, TimeTest, UserFilter, UserOrder,

@@ -8,12 +8,14 @@ use crate::{
     clock::{Clock, Time},
     error::Result,
     model::Session,
-    store::{Db, expiry},
+    store::{Db, audit, expiry},
 };
 
 const AT_MOST_EVERY: Duration = Duration::from_secs(600);
 /// An entry must outlast the subscribers that have still to read its event.
 const EVENT_LIFE: Duration = Duration::from_secs(600);
+/// Servers learn of a revocation from its entry, which can be past a short retention when it commits.
+const TIME_TO_READ: Duration = Duration::from_secs(2);
 
 pub async fn run(
     db: Arc<Db>,
@@ -38,9 +40,11 @@ pub async fn once(db: &Db, now: Time, audit_retention: Option<Duration>) -> Resu
     // A used token is kept for a while, so that its replay is recognised.
     expiry::delete_refresh_tokens(db, now - Session::LIFE).await?;
     let Some(retention) = audit_retention else { return Ok(()) };
-    expiry::delete_audit_entries(db, now - retention.max(EVENT_LIFE), true).await?;
+    let last = audit::last_sequence(db.into()).await?;
+    tokio::time::sleep(TIME_TO_READ).await;
+    expiry::delete_audit_entries(db, now - retention.max(EVENT_LIFE), last, true).await?;
     if retention < EVENT_LIFE {
-        expiry::delete_audit_entries(db, now - retention, false).await?;
+        expiry::delete_audit_entries(db, now - retention, last, false).await?;
     }
     Ok(())
 }

@@ -4,17 +4,17 @@
 //! An `InputObject` keeps its derive, and its fields are only marked.
 
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, format_ident, quote};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{
     Error, Expr, Field, Ident, ImplItemFn, ItemImpl, ItemStruct, Meta, Result, Type, ext::IdentExt,
-    parse_quote,
+    parse_quote, spanned::Spanned,
 };
 
 use crate::{
     decorator::{Arguments, Decorator},
     inputs,
     options::{
-        derived, derives, find_option, is_named, is_one_of, remove_derive, take_options,
+        derived, derives, find_option, is_named, is_one_of, replace_derive, take_options,
         text_option,
     },
     resolvers::{Block, Flavour},
@@ -52,23 +52,22 @@ pub fn expand(of_type: &Arguments, mut item: ItemStruct) -> Result<TokenStream> 
         Some(_) => object(of_type, &item, is_input)?,
         None => inputs::refuse_arguments(of_type).map(|()| TokenStream::new())?,
     };
-    remove_derive(&mut item.attrs, "SimpleObject")?;
+    let inert = parse_quote!(::clubgate_guard::__private::KeepsOptions);
+    replace_derive(&mut item.attrs, "SimpleObject", &inert)?;
 
-    let mut hidden = Vec::new();
+    let (mut hidden, mut restricted) = (Vec::new(), 0);
     for field in &mut item.fields {
         let own = match output {
             Some(_) => written(field)?,
             None => inputs::take_decorator(&mut field.attrs)?,
         };
-        match &field.ident {
-            Some(name) if is_input => {
-                hidden.push(inputs::mark(name, &mut field.attrs, own.as_ref())?)
-            }
-            _ => drop(take_options(&mut field.attrs)?),
+        if let Some(name) = field.ident.as_ref().filter(|_| is_input) {
+            hidden.push(inputs::mark(name, &mut field.attrs, own.as_ref())?);
+            restricted += usize::from(own.is_some());
         }
     }
-    if !is_input {
-        take_options(&mut item.attrs)?;
+    if is_input {
+        inputs::mark_flattening(&mut item, restricted)?;
     }
     let name = &item.ident;
     let (generics, parameters, bounds) = item.generics.split_for_impl();
@@ -101,6 +100,13 @@ fn object(of_type: &Arguments, item: &ItemStruct, is_input: bool) -> Result<Toke
     {
         let message = "a guarded struct cannot have both a lifetime and `concrete`: name its \
                        instances with `name_type` and `TypeName`";
+        return Err(Error::new_spanned(option, message));
+    }
+    if let (Some(option), Some(_)) =
+        (find_option(&options, &["requires_scopes"]), find_option(&options, &["concrete"]))
+    {
+        let message = "with `concrete`, a guarded struct would lose `requires_scopes`: put it on \
+                       each field";
         return Err(Error::new_spanned(option, message));
     }
     let is_complex = find_option(&options, &["complex"]).is_some();
@@ -202,7 +208,7 @@ fn getters(mut field: Field, is_input: bool) -> Result<(Vec<ImplItemFn>, bool)> 
     let getter = |method: Ident, ty: &Type, is_owned: bool, convert: Option<Expr>| -> ImplItemFn {
         let (ty, value) = match is_owned {
             true => (quote!(#ty), quote!(::core::clone::Clone::clone(&self.#name))),
-            false => (quote!(&#ty), quote!(&self.#name)),
+            false => (quote_spanned!(ty.span()=> &#ty), quote!(&self.#name)),
         };
         let value = convert.map_or(value.clone(), |convert| quote!(#convert(#value)));
         let docs = field.attrs.iter().filter(|attribute| attribute.path().is_ident("doc"));

@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{Attribute, Error, Ident, Result, parse_quote};
+use syn::{Attribute, Error, Ident, ItemStruct, Result, parse_quote};
 
 use crate::{
     decorator::{Arguments, Decorator, Kind},
@@ -49,4 +49,21 @@ pub fn mark(
     }
     attributes.push(parse_quote!(#[graphql(#(#options),*)]));
     Ok(hidden)
+}
+
+/// Lets the policy check that flattening has displaced no restricted field.
+pub fn mark_flattening(item: &mut ItemStruct, restricted: usize) -> Result<()> {
+    let mut parts = Vec::new();
+    for field in &item.fields {
+        let options = take_options(&mut field.attrs.clone())?;
+        let has = |names| find_option(&options, names).is_some();
+        parts.extend((has(&["flatten"]) && !has(&["skip", "skip_input"])).then_some(&field.ty));
+    }
+    if !parts.is_empty() {
+        let private = quote!(::clubgate_guard::__private);
+        let names = quote!(#(<#parts as #private::async_graphql::InputType>::type_name()),*);
+        let directive = quote!(#private::Flattens::apply(#restricted, &[#names]));
+        item.attrs.push(parse_quote!(#[graphql(directive = #directive)]));
+    }
+    Ok(())
 }

@@ -80,6 +80,13 @@ pub fn restricted(_: TokenStream, item: TokenStream) -> TokenStream {
     misplaced("restricted", item.into()).into()
 }
 
+/// Lets `#[graphql(…)]` stay on a struct whose `SimpleObject` is gone, for any other derive.
+#[doc(hidden)]
+#[proc_macro_derive(KeepsOptions, attributes(graphql))]
+pub fn keeps_options(_: TokenStream) -> TokenStream {
+    TokenStream::new()
+}
+
 /// `#[guarded]` consumes the decorators inside its item, so one that expands has none above it.
 fn misplaced(name: &str, item: Tokens) -> Tokens {
     let message = format!(

@@ -23,11 +23,12 @@ pub fn derives(attributes: &[Attribute]) -> Result<Vec<Path>> {
     Ok(lists.map(|attribute| inside(&attribute.meta)).collect::<Result<Vec<_>>>()?.concat())
 }
 
-/// Takes one derive out. The others stay where they are, below any macro that prepares for them.
-pub fn remove_derive(attributes: &mut [Attribute], name: &str) -> Result<()> {
+/// Swaps one derive for another in its place, below any macro that prepares for it.
+pub fn replace_derive(attributes: &mut [Attribute], name: &str, new: &Path) -> Result<()> {
     for attribute in attributes.iter_mut().filter(|attribute| attribute.path().is_ident("derive")) {
-        let kept = inside::<Path>(&attribute.meta)?.into_iter().filter(|it| !is_named(it, name));
-        *attribute = parse_quote!(#[derive(#(#kept),*)]);
+        let old = inside::<Path>(&attribute.meta)?;
+        let paths = old.iter().map(|it| if is_named(it, name) { new } else { it });
+        *attribute = parse_quote!(#[derive(#(#paths),*)]);
     }
     Ok(())
 }

@@ -182,3 +182,12 @@ fn a_resolver_has_a_receiver_named_arguments_and_a_result() {
     let message = "a resolver needs a return type";
     refuses("", &block("async fn field(&self) @"), ["", "-> u8"], message);
 }
+
+#[test]
+fn a_generic_struct_keeps_its_scopes_on_its_fields() {
+    let item = r#"#[derive(SimpleObject)] #[graphql(concrete(name = "A", params(u8)), @)]
+        struct Boxed<T> { content: T }"#;
+    let message =
+        "with `concrete`, a guarded struct would lose `requires_scopes`: put it on each field";
+    refuses("", item, [r#"requires_scopes = "read""#, "shareable"], message);
+}

@@ -13,6 +13,8 @@ use crate::site::Mark;
 
 pub(crate) const MARK: &str = "unappliedEntity";
 pub(crate) const HAS_RESTRICTED_KEY: &str = "hasRestrictedKey";
+/// The names of the key's input types, with spaces between.
+pub(crate) const KEY_TYPES: &str = "keyTypes";
 
 /// The `T` that resolver `N` of `O` found. Registering it marks `T`, once for each key that
 /// async-graphql adds, so a key without a mark is that of an unguarded resolver.
@@ -64,13 +66,15 @@ impl KeyTypes {
         self
     }
 
-    /// Says in the resolver's mark whether any of them has a restricted field.
+    /// Says in the resolver's mark which they are, and whether any has a restricted field.
     pub fn note_in(self, mut mark: MetaDirectiveInvocation) -> MetaDirectiveInvocation {
         let is_restricted = self.0.types.values().any(|ty| {
             matches!(ty, MetaType::InputObject { input_fields, .. }
                 if input_fields.values().any(|field| Mark::is_among(&field.directive_invocations)))
         });
         mark.args.insert(HAS_RESTRICTED_KEY.to_owned(), is_restricted.into());
+        let names: Vec<_> = self.0.types.keys().map(String::as_str).collect();
+        mark.args.insert(KEY_TYPES.to_owned(), names.join(" ").into());
         mark
     }
 }

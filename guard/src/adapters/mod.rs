@@ -9,7 +9,7 @@ mod stream;
 use async_graphql::registry::MetaDirectiveInvocation;
 pub use complex::{AsStruct, Complex, GuardedStruct};
 pub use entity::{Entity, KeyTypes};
-pub(crate) use entity::{HAS_RESTRICTED_KEY, MARK as ENTITY_MARK};
+pub(crate) use entity::{HAS_RESTRICTED_KEY, KEY_TYPES, MARK as ENTITY_MARK};
 pub use flattened::Flattened;
 pub(crate) use flattened::is_scaffold;
 pub use null::{NonNull, Null, Otherwise, Probe};

@@ -8,12 +8,12 @@ use async_graphql::{
 use super::{
     layers::{Target, settle},
     unguarded,
-    walk::Walk,
+    walk::{Found, Walk},
 };
 use crate::{
     FieldKind,
-    adapters::{ENTITY_MARK, HAS_RESTRICTED_KEY},
-    site::Mark,
+    adapters::{ENTITY_MARK, HAS_RESTRICTED_KEY, KEY_TYPES},
+    site::{Mark, text},
 };
 
 pub(super) fn visit(walk: &mut Walk<'_>, registry: &mut Registry) {
@@ -38,7 +38,12 @@ pub(super) fn visit(walk: &mut Walk<'_>, registry: &mut Registry) {
             let is_repeat = marks[..index].iter().any(|earlier| earlier.args == raw.args);
             let Some(mark) = Mark::read(raw).filter(|_| !is_repeat) else { continue };
             let coordinate = &format!("{place}.{}", mark.methods);
-            if raw.args.get(HAS_RESTRICTED_KEY) == Some(&Value::Boolean(true)) {
+            let key_types = text(raw, KEY_TYPES).unwrap_or_default();
+            let is_replaced = walk.found.iter().any(|Found { rule, .. }| {
+                let ty = rule.coordinate.split('.').next();
+                rule.kind == FieldKind::Input && key_types.split(' ').any(|it| Some(it) == ty)
+            });
+            if is_replaced || raw.args.get(HAS_RESTRICTED_KEY) == Some(&Value::Boolean(true)) {
                 let message = "nothing checks an entity's key: give it a type that has no \
                                restricted field";
                 walk.complain(coordinate, message);

@@ -47,7 +47,11 @@ pub(super) fn visit(
                             && mark.methods.split(' ').any(|it| it == method)
                     }
                     // An interface in an interface, or a field that has no rule to get past.
-                    None => calls.get(&own).is_none_or(|inner| inner == method),
+                    None => match (calls.get(&own), ty) {
+                        (Some(inner), _) => inner == method,
+                        (None, MetaType::Interface { fields, .. }) => fields.contains_key(field),
+                        (None, _) => true,
+                    },
                 };
                 if !agrees {
                     let message = format!(

@@ -19,6 +19,7 @@ use self::{restricted::RestrictedTypes, walk::Walk};
 use crate::{
     Mistake, Mistakes, Policy, Rules,
     adapters::is_scaffold,
+    parts,
     rules::{Gate, Table},
 };
 
@@ -30,6 +31,7 @@ pub(crate) fn install(
     registry.types.retain(|name, _| !is_scaffold(name));
     directives::define(registry);
     let mut walk = Walk::new(policy, is_strict);
+    walk.mistakes.extend(parts::check(registry));
     let (plumbing, inputs) = (relay::plumbing(registry), inputs::Inputs::read(registry));
     let roots = relay::roots(registry);
     for ty in registry.types.values_mut().filter(|ty| !is_introspection(ty)) {

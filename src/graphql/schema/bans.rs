@@ -15,7 +15,8 @@ use crate::{
     },
     ops::{ClubAndUser, Membership, Staged, bans},
     policy::{
-        Fact::{self, AlsoTakes, AuditedAs, NeedsAnother, NeedsRank, Reveals},
+        Fact::{self, AlsoTakes, AlsoTakesFor, AuditedAs, NeedsAnother, NeedsRank, Reveals},
+        Occasion,
         roles::{MANAGE_MEMBERS, MODERATE_MEMBERS, MODERATOR},
     },
 };
@@ -85,6 +86,7 @@ impl BanMutations {
     )]
     #[graphql(directive = Declare::apply(&about_a_ban(&[
         AlsoTakes("Mutation.removeClubMember".into()),
+        AlsoTakesFor(Occasion::Outsider, "Query.user".into()),
         AuditedAs("Mutation.removeClubMember".into()),
         NeedsRank,
     ])))]

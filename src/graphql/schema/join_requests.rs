@@ -54,6 +54,7 @@ impl JoinRequest {
     }
 
     /// The address that they chose to give the club. It is never filled from `User.email`.
+    #[graphql(directive = Declare::apply(&[AlsoTakes("ClubMember.contactEmail".into())]))]
     fn contact_email(&self) -> Option<&str> {
         self.0.contact_email.as_deref()
     }

@@ -52,7 +52,7 @@ fn section(rows: &[Row]) -> String {
 }
 
 fn line(row: &Row) -> String {
-    let coordinate = escape(&row.name());
+    let coordinate = escape(row.name());
     let anchor = coordinate.replace(' ', "-");
     let (owner, name) = coordinate.split_once('.').unwrap_or(("", &coordinate));
     let cell = |&allowed: &bool| match allowed {

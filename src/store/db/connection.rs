@@ -4,7 +4,7 @@ use std::{
     io,
     sync::{
         Arc,
-        atomic::{AtomicBool, AtomicU64, Ordering},
+        atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering},
     },
     time::Duration,
 };
@@ -31,6 +31,8 @@ pub struct Shared {
     pub breaks: AtomicU64,
     needs_primary: AtomicBool,
     pub is_standby: AtomicBool,
+    /// When the PostgreSQL server behind the newest connection started.
+    pub started_at: AtomicI64,
 }
 
 impl Shared {
@@ -116,6 +118,8 @@ impl managed::Manager for Manager {
                     return driver.close().await.and(Err(error));
                 }
                 driver.execute(AssertSqlSafe(self.set_up())).await?;
+                let started_at = postgres::started_at(&mut driver).await?;
+                self.shared.started_at.store(started_at, Ordering::SeqCst);
                 Driver::Postgres(driver)
             }
         };

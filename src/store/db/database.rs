@@ -22,7 +22,7 @@ use super::{
     sqlite,
     transaction::{Tx, Writers},
 };
-use crate::error::{Failure, Result};
+use crate::error::{Error, Failure, Result};
 
 /// Who uses the database, which decides how long they wait for it.
 #[derive(Clone, Copy)]
@@ -77,6 +77,17 @@ impl Db {
     /// Whether the last look found a standby, or a server that is read-only.
     pub fn is_standby(&self) -> bool {
         self.shared.is_standby.load(Ordering::Relaxed)
+    }
+
+    /// It changes when a statement finds that PostgreSQL has restarted or failed over. Entries may
+    /// then be gone, and their numbers be given out again.
+    pub fn incarnation(&self) -> i64 {
+        self.shared.started_at.load(Ordering::SeqCst)
+    }
+
+    pub fn require_incarnation(&self, known: i64) -> Result<()> {
+        let other = || Error::Unavailable("the database has restarted or failed over".to_owned());
+        (self.incarnation() == known).then_some(()).ok_or_else(other)
     }
 
     pub(in crate::store) fn backend(&self) -> DbBackend {

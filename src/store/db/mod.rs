@@ -31,4 +31,5 @@ pub use lock::Lock;
 pub use row::{FromRow, Outer, Row};
 pub(super) use row::{computed, projection};
 pub use sql::render_once;
+pub use sqlite::durably;
 pub use transaction::{NewRow, Tx};

@@ -164,7 +164,7 @@ async fn one_rule_governs_each_way_to_an_own_field() {
             let one = |it: &Field<'_>| {
                 it.kind.declaration(
                     it.owner.name,
-                    &it.name,
+                    it.name,
                     rules(it).each_ref().map(String::as_str),
                 )
             };

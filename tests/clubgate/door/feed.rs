@@ -7,7 +7,7 @@ use sqlx::{Connection, PgConnection};
 use tokio::time::sleep;
 
 use super::{assert_limit, change, update};
-use crate::support::{App, Caller, Socket, eventually};
+use crate::support::{App, Caller, Program, Socket, eventually};
 
 /// Long enough for a server to look for changes more than once.
 const A_WHILE: Duration = Duration::from_secs(1);
@@ -139,4 +139,21 @@ async fn an_event_arrives_although_the_database_dropped_every_connection() {
     let other = App::on(app.db.clone(), "", &[], &[]).await;
     update(&ann.at(&other.url()), &club, json!({ "name": "Shogi" })).await.data();
     assert_eq!(socket.event(&id).await["club"]["name"], "Shogi");
+}
+
+#[tokio::test]
+async fn no_retention_deletes_a_revocation_before_it_is_read() {
+    let app = App::with("", &["--audit-retention", "1s"]).await;
+    let (ann, bob) = (app.user("ann").await, app.user("bob").await);
+    let club = ann.club("Chess").await;
+    ann.add(&club, &bob, &[]).await;
+    let (mut socket, ids) = follow_often(&bob, &club, 1).await;
+    sleep(A_WHILE).await;
+
+    // To the server, the command's entry is old from the start.
+    app.advance(Duration::from_secs(60));
+    Program::on(&app.db).run(&["role", "assign", &bob.email, "SUSPENDED"]).await.ok();
+    app.server().sweep().await.unwrap();
+    assert_eq!(app.db.count("audit_entries WHERE event IS NULL").await, 0);
+    assert_eq!(socket.last(&ids[0]).await.code(), "FORBIDDEN");
 }

@@ -91,6 +91,7 @@ async fn no_one_bans_themselves_or_lifts_their_own_ban_not_even_through_a_key() 
     let [ban, lift] = [BAN, LIFT].map(|field| field.replace("bob", "root"));
     scene.cannot("root", &ban, "FORBIDDEN").await;
     scene.key("root", "key", r#"roles: "MODERATOR""#).await;
+    scene.cannot("key", &ban, "FORBIDDEN").await;
     scene.does("sam", &ban).await;
     for who in ["root", "key"] {
         scene.cannot(who, &lift, "FORBIDDEN").await;
@@ -116,5 +117,35 @@ async fn explain_tells_of_a_ban_only_to_the_banned_and_to_those_who_list_bans() 
         [about_adding("ann").await, scene.explains("bob", "Mutation.requestToJoin", "").await]
     {
         assert!(why["allowed"] == false && why.to_string().contains("banned"), "{why}");
+    }
+}
+
+#[tokio::test]
+async fn banning_again_returns_the_stored_reason_only_to_those_who_list_bans() {
+    let scene = scene("[rules]\n'Club.bans' = 'club:ADMIN'").await;
+    scene.does("ann", r#"banFromClub(clubId: $chess userId: $bob reason: "Rude") { id }"#).await;
+    let again = BAN.replace("{ id }", "{ reason }");
+    assert_eq!(scene.does("sam", &again).await["reason"], json!(null));
+    assert_eq!(scene.does("ann", &again).await["reason"], "Rude");
+}
+
+#[tokio::test]
+async fn giving_up_an_address_frees_no_invitation_of_a_member_or_of_someone_banned() {
+    for (is_deleted, standing) in [(false, BAN), (true, BAN), (false, ADD), (false, ASK)] {
+        let mut scene = scene("[rules]\n'Mutation.signUpWithInvitation' = 'S_EVERYONE'").await;
+        scene.invite("bob", r#"roles: "SECRETARY""#).await;
+        scene.does(if standing == ASK { "bob" } else { "sam" }, standing).await;
+        if is_deleted {
+            scene.does("bob", "deleteUser(id: $bob)").await;
+        } else {
+            Program::on(&scene.app.db)
+                .run(&["user", "set-email", "bob@example.org", "b@example.org"])
+                .await
+                .ok();
+        }
+        match standing {
+            ASK => drop(scene.does("anonymous", SIGN_UP).await),
+            _ => drop(scene.cannot("anonymous", SIGN_UP, "NOT_FOUND").await),
+        }
     }
 }

@@ -56,6 +56,33 @@ async fn closing_removing_closes_banning() {
 }
 
 #[tokio::test]
+async fn closing_the_lookup_of_users_closes_banning_someone_whom_no_list_shows() {
+    let row = "Mutation.banFromClub (for an outsider)";
+    let mut scene = closes(scene("").await, "Query.user", "sam", BAN, row).await;
+    scene.restart_under("[rules]\n'Query.user' = 'S_NO_ONE'").await;
+    let ban = |name| BAN.replace("bob", name);
+    for stranger in ["eve", "nothing"] {
+        scene.cannot("sam", &ban(stranger), "FORBIDDEN").await;
+    }
+    scene.does("eve", ASK).await;
+    for listed in ["bob", "eve", "milo"] {
+        scene.does("sam", &ban(listed)).await;
+    }
+}
+
+#[tokio::test]
+async fn hiding_a_member_s_address_hides_it_on_their_request() {
+    let scene = scene("[rules]\n'ClubMember.contactEmail' = 'S_SELF | club:ADMIN'").await;
+    let ask = r#"requestToJoin(clubId: $chess, contactEmail: "b@x.org") { contactEmail }"#;
+    assert_eq!(scene.does("bob", ask).await["contactEmail"], "b@x.org");
+    for (who, is_shown) in [("ann", true), ("sam", false)] {
+        let read = "club(id: $chess) { joinRequests { nodes { contactEmail } } }";
+        let club = scene.reads(who, read).await;
+        assert_eq!(club["joinRequests"]["nodes"][0]["contactEmail"].is_string(), is_shown);
+    }
+}
+
+#[tokio::test]
 async fn closing_tokens_closes_accepting_from_the_inbox_and_with_a_new_account() {
     let (mut scene, old_way) = (scene("").await, "Mutation.acceptInvitation");
     scene.invite("bob", "").await;

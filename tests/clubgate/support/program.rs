@@ -118,6 +118,12 @@ impl Process {
         eventually(text, async || Some(self.output()).filter(whole)).await
     }
 
+    /// Such as `STOP`.
+    pub fn signal(&self, name: &str) {
+        let kill = format!("kill -{name} {}", self.child.id().unwrap());
+        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    }
+
     /// All that it has written to standard output and standard error.
     pub fn output(&self) -> String {
         std::fs::read_to_string(&self.log).unwrap()

@@ -205,7 +205,8 @@ export class Writer {
     const given = known
       .filter((it) => (gql.isNonNullType(it.type) ? !this.slips() : this.chance(0.35)))
       .map((it) => `${quote}${it.name}${quote} : ${value(it.type)}`);
-    if (this.slips()) given.push(this.pick([...given, `${quote}nope${quote} : 1`]));
+    if (this.slips()) given.push(`${quote}nope${quote} : 1`);
+    if (given.length > 0 && this.slips()) given.push(this.pick(given));
     return this.chance(0.5) ? given : given.reverse();
   }
 

@@ -66,3 +66,54 @@ fn a_guarded_interface_may_call_only_the_fields_resolver() {
     let salary = |caller| api.ask(caller, "{ paid { salary } }")["data"]["paid"]["salary"].take();
     assert_eq!([salary(admin()).as_u64(), salary(ann()).as_u64()], [Some(9), None]);
 }
+
+#[test]
+fn an_interface_in_an_interface_must_have_the_field_too() {
+    macro_rules! nested {
+        ($inner:literal $(, $method:item)?) => {{
+            #[guarded]
+            #[derive(SimpleObject)]
+            struct Clerk {
+                id: Option<u8>,
+                #[restricted(ADMIN)]
+                salary: Option<u8>,
+            }
+
+            #[guarded]
+            #[derive(Interface)]
+            #[graphql(field(name = $inner, ty = "&Option<u8>"))]
+            enum Inner {
+                Clerk(Clerk),
+            }
+
+            impl Inner {
+                $($method)?
+            }
+
+            #[guarded]
+            #[derive(Interface)]
+            #[graphql(field(name = "salary", ty = "&Option<u8>"))]
+            enum Outer {
+                Inner(Inner),
+            }
+
+            #[guarded]
+            #[derive(SimpleObject)]
+            struct Query {
+                paid: Option<Outer>,
+            }
+
+            Query { paid: None }
+        }};
+    }
+
+    let by_hand = nested!(
+        "id",
+        async fn salary(&self, _: &Context<'_>) -> Result<&Option<u8>> {
+            let Self::Clerk(clerk) = self;
+            Ok(&clerk.salary)
+        }
+    );
+    assert_eq!(refused(policy(), by_hand), ["Outer.salary"]);
+    assert!(strict(policy(), nested!("salary")).rules().unguarded().is_empty());
+}

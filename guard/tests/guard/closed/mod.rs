@@ -8,5 +8,6 @@ mod flatten;
 mod interfaces;
 mod overrides;
 mod replacements;
+mod shadows;
 mod strict;
 mod windows;

@@ -9,4 +9,4 @@ mod server;
 mod tls;
 
 pub use schema::Schema;
-pub use server::{Server, is_primary};
+pub use server::{Server, is_primary, started_at};

@@ -63,3 +63,9 @@ pub async fn is_primary(connection: &mut PgConnection) -> sqlx::Result<bool> {
     let sql = "SELECT NOT pg_is_in_recovery() AND current_setting('transaction_read_only') = 'off'";
     connection.fetch_one(sql).await?.try_get(0)
 }
+
+/// When the server started, in microseconds. It tells one server, and one run of it, from another.
+pub async fn started_at(connection: &mut PgConnection) -> sqlx::Result<i64> {
+    let sql = "SELECT (extract(epoch FROM pg_postmaster_start_time()) * 1000000)::bigint";
+    connection.fetch_one(sql).await?.try_get(0)
+}

@@ -9,4 +9,4 @@ mod writer;
 pub use file::{BUSY_TIMEOUT, File};
 pub use rows::Row;
 pub use statement::fetch;
-pub use writer::{Turn, Writer};
+pub use writer::{Turn, Writer, durably};

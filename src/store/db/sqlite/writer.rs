@@ -4,10 +4,12 @@
 //! each in a savepoint, and so share its flush. None is acknowledged before that flush.
 //!
 //! A change never shares a transaction with one whose lock excludes its own. Otherwise it could find
-//! its work done by a change that is not yet durable, and report that at once.
+//! its work done by a change that is not yet durable, and report that at once. It can still read
+//! the rows of the others, so [`durably`] holds back even a refusal until they have committed.
 
 use std::{
     borrow::{Borrow, BorrowMut},
+    cell::RefCell,
     sync::Arc,
 };
 
@@ -35,6 +37,23 @@ type Guard = OwnedMappedMutexGuard<Option<State>, State>;
 
 fn undone() -> Error {
     Error::Unavailable("database: the transaction was rolled back".to_owned())
+}
+
+tokio::task_local! {
+    /// The outcome of each transaction that the running request has shared.
+    static SHARED: RefCell<Vec<oneshot::Receiver<Result<()>>>>;
+}
+
+/// Runs a request, and fails if it has seen a change that then did not commit.
+pub async fn durably<T>(request: impl Future<Output = T>) -> Result<T> {
+    let run = async {
+        let answer = request.await;
+        for outcome in SHARED.with(RefCell::take) {
+            outcome.await.map_err(|_| undone())??;
+        }
+        Ok(answer)
+    };
+    SHARED.scope(RefCell::default(), run).await
 }
 
 impl State {
@@ -83,6 +102,12 @@ impl Writer {
         let mut state = timeout_at(deadline, self.state()).await.map_err(late)??;
         if state.group.iter().any(|(held, _)| held.excludes(lock)) {
             state = commit_group(state).await?;
+        }
+        if !state.group.is_empty() {
+            let (waiter, outcome) = oneshot::channel();
+            if SHARED.try_with(|shared| shared.borrow_mut().push(outcome)).is_ok() {
+                state.group.push((Lock::Nothing, waiter));
+            }
         }
         let begin = if state.group.is_empty() { "BEGIN IMMEDIATE" } else { "SAVEPOINT change" };
         let held = Some(Held { state, is_kept: false });

@@ -1,5 +1,7 @@
 //! A standby's data can hold roles that have been revoked, so no request is judged on it.
 
+use std::time::Duration;
+
 use reqwest::Method;
 
 use super::{Host, assert_says, migrate};
@@ -76,4 +78,27 @@ async fn a_primary_that_a_failover_makes_read_only_is_refused_on_open_connection
     assert_refuses(&ann).await;
     make_read_only("off").await;
     assert_recovers(&ann).await;
+}
+
+/// The new server may lack entries, and give their numbers to a revocation.
+#[tokio::test]
+async fn a_restart_that_no_statement_met_still_ends_subscriptions() {
+    let Some(host) = Host::new().await else { return };
+    let server = Program::on(&host.db).serve(&[]).await;
+    let ann = sign_up(&server, "ann").await;
+    let (club, mut socket) = (ann.club("Chess").await, Socket::open(&ann).await);
+    let old = socket.follow(&club, "kind").await;
+
+    server.signal("STOP");
+    host.cluster.stop("fast");
+    host.cluster.start();
+    // Long enough for the pool to check its connections, and so replace them with no error.
+    tokio::time::sleep(Duration::from_secs(1)).await;
+    server.signal("CONT");
+    assert_eq!(socket.last(&old).await.code(), "UNAVAILABLE");
+
+    assert_recovers(&ann).await;
+    let new = socket.follow(&club, "kind").await;
+    ann.add(&club, &sign_up(&server, "bob").await, &[]).await;
+    assert_eq!(socket.event(&new).await["kind"], "MEMBER_ADDED");
 }

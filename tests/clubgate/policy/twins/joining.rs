@@ -163,7 +163,7 @@ impl Joining {
                     "DELETE FROM {table} WHERE {row}; DELETE FROM audit_entries WHERE {row};"
                 );
                 all.push(Difference { fact, sql });
-            } else if !sight.shows(id, text) && !(is_own && *kind == Kind::Request) {
+            } else if !(sight.shows(id, text) || is_own && *kind == Kind::Request) {
                 all.push(value(
                     coordinate,
                     format!("UPDATE {table} SET {text} = 'changed' WHERE {row};"),

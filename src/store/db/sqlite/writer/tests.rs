@@ -112,3 +112,19 @@ async fn when_a_transaction_is_lost_all_its_changes_fail_and_the_next_works() {
         assert_eq!(db.committed(), "4");
     }
 }
+
+#[tokio::test]
+async fn a_request_that_commits_nothing_still_answers_only_for_what_became_durable() {
+    for (parent, is_durable) in [(1, true), (99, false)] {
+        let db = Database::new();
+        let mut first = db.writer.begin(Lock::Nothing, later()).await.unwrap();
+        run(&mut first, &format!("INSERT INTO it VALUES (1, {parent})")).await.unwrap();
+        let mut refused = pin!(durably(async {
+            let mut second = db.writer.begin(Lock::Nothing, later()).await.unwrap();
+            run(&mut second, "INSERT INTO it (n) VALUES (1)").await.unwrap_err();
+        }));
+        assert!(poll!(&mut refused).is_pending());
+        let (commit, answer) = tokio::join!(first.commit(later()), refused);
+        assert_eq!([commit.is_ok(), answer.is_ok()], [is_durable; 2]);
+    }
+}
