@@ -4,8 +4,8 @@ use std::{
     any::TypeId,
     ops::{Deref, DerefMut},
     sync::{
-        Arc, OnceLock, PoisonError, RwLock,
-        atomic::{AtomicBool, Ordering},
+        Arc, PoisonError, RwLock,
+        atomic::{AtomicBool, AtomicU8, Ordering},
     },
 };
 
@@ -32,9 +32,16 @@ struct Inner {
     personal: AtomicBool,
     /// One flag for each of the rules.
     redacted: Box<[AtomicBool]>,
-    /// By site number: whether the first caller passes whatever the object and the arguments.
-    open: Box<[OnceLock<bool>]>,
+    /// By site number: what is left to decide for the first caller.
+    open: Box<[AtomicU8]>,
 }
+
+const UNASSESSED: u8 = 0;
+/// They pass whatever the object and the arguments.
+const OPEN: u8 = 1;
+/// Only the object is left to judge, by the site's one gate.
+const BY_OBJECT: u8 = 2;
+const IN_FULL: u8 = 3;
 
 impl Access {
     /// Starts a request by this caller.
@@ -47,7 +54,7 @@ impl Access {
             personal: AtomicBool::new(false),
             latest: RwLock::new(actor),
             redacted: rules.iter().map(|_| AtomicBool::new(false)).collect(),
-            open: rules.0.by_site.iter().map(|_| OnceLock::new()).collect(),
+            open: rules.0.by_site.iter().map(|_| AtomicU8::new(UNASSESSED)).collect(),
         }))
     }
 
@@ -137,23 +144,41 @@ impl Access {
         ctx.data_opt()
     }
 
+    /// The site's number, if it has been assessed so and the caller is still the first.
+    #[inline(always)]
+    fn assessed_as(&self, site: &Site, state: u8) -> Option<usize> {
+        let number = *site.number.get()?;
+        let is_so = self.0.open.get(number)?.load(Ordering::Relaxed) == state;
+        (is_so && !self.0.changed.load(Ordering::Acquire)).then_some(number)
+    }
+
     /// Whether this site needs no decision. In a list, that is true of most fields of most rows.
     #[inline(always)]
     pub(crate) fn is_open(&self, site: &Site) -> bool {
-        let open = site.number.get().and_then(|&number| self.0.open.get(number)?.get());
-        open == Some(&true) && !self.0.changed.load(Ordering::Acquire)
+        self.assessed_as(site, OPEN).is_some()
     }
 
-    /// Works out, once a request, whether a site that has just been passed is open. The instances
-    /// of a generic type share a site but not a rule, so theirs never is.
-    #[inline]
+    /// The caller and the gate, if nothing but the object is left to judge.
+    #[inline(always)]
+    pub(crate) fn by_object(&self, site: &Site) -> Option<(&Actor, &Gate)> {
+        let gates = self.0.rules.0.by_site.get(self.assessed_as(site, BY_OBJECT)?)?;
+        Some((&self.0.first, gates.first()?))
+    }
+
+    /// Works out, once a request, what is left to decide at a site that has just been judged. The
+    /// instances of a generic type share a site but not a rule, so for theirs everything is.
     pub(crate) fn assess(&self, site: &Site, gate: &Gate) {
         let Some(&number) = site.number.get() else { return };
-        self.0.open[number].get_or_init(|| {
-            self.0.rules.0.by_site[number].len() == 1
-                && self.0.rules.0.fields[gate.index].restricted_args.is_empty()
-                && gate.check.always_allows(&self.0.first)
-        });
+        if self.0.open[number].load(Ordering::Relaxed) == UNASSESSED {
+            let is_plain = self.0.rules.0.by_site[number].len() == 1
+                && self.0.rules.0.fields[gate.index].restricted_args.is_empty();
+            let state = match is_plain {
+                true if gate.check.always_allows(&self.0.first) => OPEN,
+                true => BY_OBJECT,
+                false => IN_FULL,
+            };
+            self.0.open[number].store(state, Ordering::Relaxed);
+        }
     }
 
     #[inline]

@@ -71,11 +71,27 @@ fn decide(
     nullable: bool,
     on: &impl Resource,
 ) -> Result<bool> {
-    let (access, gate) = look_up(ctx, access, field)?;
-    let passed = judge(ctx, access, gate.into(), nullable, on)?;
-    if passed {
-        access.assess(field.site, gate);
+    let known = access.and_then(|access| Some((access, access.by_object(field.site)?)));
+    match known {
+        Some((_, (actor, gate))) if gate.check.allows(actor, on) => Ok(true),
+        Some((access, (actor, gate))) => {
+            refuse(access, gate.index, nullable, || gate.check.denial(actor, on))
+        }
+        None => decide_in_full(ctx, access, field, nullable, on),
     }
+}
+
+#[inline(never)]
+fn decide_in_full(
+    ctx: &Context<'_>,
+    access: Option<&Access>,
+    field: Field,
+    nullable: bool,
+    on: &dyn Resource,
+) -> Result<bool> {
+    let (access, gate) = look_up(ctx, access, field)?;
+    let passed = judge(ctx, access, gate.into(), nullable, &on)?;
+    access.assess(field.site, gate);
     Ok(passed)
 }
 

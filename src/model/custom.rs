@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
 use crate::error::{Error, Result};
 
@@ -38,12 +38,25 @@ impl Owner {
 }
 
 /// A date and a choice are text, so that they outlast a change of the field's type to one they fit.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(untagged)]
 pub enum Value {
     Text(String),
     Int(i32),
     Boolean(bool),
+}
+
+/// The derive would try each variant in turn, and word an error for each that fails.
+impl<'de> Deserialize<'de> for Value {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        use serde_json::Value as Json;
+        let value = match Json::deserialize(from)? {
+            Json::String(text) => Some(Self::Text(text)),
+            Json::Bool(flag) => Some(Self::Boolean(flag)),
+            other => other.as_i64().and_then(|it| it.try_into().ok()).map(Self::Int),
+        };
+        value.ok_or_else(|| de::Error::custom("expected text, a 32-bit integer or a boolean"))
+    }
 }
 
 impl Value {
@@ -54,7 +67,9 @@ impl Value {
             4 | 7 => byte == b'-',
             _ => byte.is_ascii_digit(),
         };
-        (text.len() == 10 && text.bytes().enumerate().all(has_form)).then(|| text.parse().ok())?
+        (text.len() == 10 && text.bytes().enumerate().all(has_form)).then_some(())?;
+        let (month, day) = (text[5..7].parse().ok()?, text[8..].parse().ok()?);
+        NaiveDate::from_ymd_opt(text[..4].parse().ok()?, month, day)
     }
 }
 

@@ -85,13 +85,15 @@ pub struct Manager {
 }
 
 impl Manager {
-    /// The locks need a fresh snapshot for each statement. Planning would cost more than running.
+    /// The locks need a fresh snapshot for each statement. Planning, or starting a worker, would cost more
+    /// than running.
     /// The timeouts free what a client that gave up has left behind.
     fn set_up(&self) -> String {
         let limit = (self.statement_timeout + Duration::from_secs(1)).as_millis();
         format!(
             "SET default_transaction_isolation = 'read committed'; \
              SET plan_cache_mode = force_generic_plan; SET jit = off; \
+             SET max_parallel_workers_per_gather = 0; \
              SET statement_timeout = {limit}; \
              SET idle_in_transaction_session_timeout = {limit}; {}",
             self.shared.schema.as_ref().map(Schema::enter).unwrap_or_default()

@@ -23,6 +23,16 @@ pub fn render_once(parts: impl IntoIterator<Item = impl Into<SelectExpr>>) -> St
     one.text["SELECT ".len()..].to_owned()
 }
 
+/// Marks a limit that is sent as a parameter after all.
+const UNPLANNED: u64 = 1 << 62;
+
+/// A limit for one parent's rows. PostgreSQL plans for an average parent, whose few rows it would
+/// rather sort, and then sorts all of the largest too. A limit that it cannot see, it takes for a
+/// tenth of the rows, and so walks the index in order.
+pub fn unplanned(limit: u64) -> u64 {
+    limit | UNPLANNED
+}
+
 pub struct Sql {
     backend: DbBackend,
     text: String,
@@ -78,6 +88,13 @@ impl SqlWriter for Sql {
     /// Only `LIMIT` and `OFFSET` are unsigned. They go into the text, because a prepared statement
     /// is planned once, and a planner that does not know the limit may sort the whole list.
     fn push_param<T: QueryBuilder>(&mut self, value: Value, _: &T) {
+        let value = match value {
+            Value::BigUnsigned(Some(count)) if count & UNPLANNED != 0 => match self.backend {
+                DbBackend::Postgres => (count ^ UNPLANNED).cast_signed().into(),
+                _ => (count ^ UNPLANNED).into(),
+            },
+            other => other,
+        };
         let written = match value {
             Value::BigUnsigned(Some(count)) => write!(self.text, "{count}"),
             value => {

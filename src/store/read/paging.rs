@@ -14,6 +14,7 @@ use crate::{
     store::db::{
         Executor, FromRow, Row, computed,
         dialect::{IndexJoin, for_each, wanted_id},
+        sql::unplanned,
     },
 };
 
@@ -39,6 +40,11 @@ pub struct Paging {
 }
 
 impl Paging {
+    /// One row too many tells whether there are more.
+    fn limit(&self) -> u64 {
+        self.size as u64 + 1
+    }
+
     pub fn first(size: usize) -> Self {
         Self {
             size,
@@ -96,7 +102,7 @@ impl<E: EntityTrait> List<E> {
         let (mut items, mut total) = (Vec::new(), 0);
         if paging.wants_rows {
             let mut rows = self.selection(paging);
-            select(rows.from(self.table));
+            select(rows.from(self.table).limit(paging.limit()));
             for row in R::each(&db.shared(&rows).await?) {
                 let (item, position) = read(row?)?;
                 items.push((Arc::new(item), position));
@@ -125,7 +131,8 @@ impl<E: EntityTrait> List<E> {
         parents.sort_unstable();
         if paging.wants_rows && !parents.is_empty() {
             let mut rows = for_each(db.backend(), &parents);
-            select(rows.join_page(db.backend(), self.table, self.selection(paging)));
+            let page = self.selection(paging).limit(unplanned(paging.limit())).take();
+            select(rows.join_page(db.backend(), self.table, page));
             for row in R::each(&db.shared(&rows).await?) {
                 let (parent, item, position) = read(row?)?;
                 found.entry(parent).or_default().push((Arc::new(item), position));
@@ -145,7 +152,7 @@ impl<E: EntityTrait> List<E> {
         Ok(found.into_iter().map(page).collect())
     }
 
-    /// `WHERE`, `ORDER BY` and `LIMIT`. One row too many tells whether there are more.
+    /// `WHERE` and `ORDER BY`.
     fn selection(&self, paging: &Paging) -> SelectStatement {
         let (key, id) = (|| self.key.clone(), || self.id.clone());
         let mut select = Query::select();
@@ -167,8 +174,7 @@ impl<E: EntityTrait> List<E> {
             };
         }
         let order = if self.descending != paging.from_end { Order::Desc } else { Order::Asc };
-        select.order_by_expr(key(), order.clone()).order_by_expr(id(), order);
-        select.limit(paging.size as u64 + 1).take()
+        select.order_by_expr(key(), order.clone()).order_by_expr(id(), order).take()
     }
 }
 

@@ -154,6 +154,6 @@ async fn no_retention_deletes_a_revocation_before_it_is_read() {
     app.advance(Duration::from_secs(60));
     Program::on(&app.db).run(&["role", "assign", &bob.email, "SUSPENDED"]).await.ok();
     app.server().sweep().await.unwrap();
-    assert_eq!(app.db.count("audit_entries WHERE event IS NULL").await, 0);
+    assert_eq!(app.db.count("audit_entries WHERE event IS NULL AND allowed").await, 0);
     assert_eq!(socket.last(&ids[0]).await.code(), "FORBIDDEN");
 }

@@ -49,6 +49,48 @@ async fn no_statement_scans_or_sorts_a_table_on_sqlite() {
     }
 }
 
+/// SQLite's plans do not depend on the data, and the test above holds them.
+#[tokio::test]
+async fn one_large_club_among_small_ones_is_not_sorted_on_postgres() {
+    let db = Database::new().await;
+    if !db.is_postgres() {
+        return;
+    }
+    let server = Program::on(&db).serve(&["--log-format", "json", "--log-level", "trace"]).await;
+    let ann = sign_up(&server, "ann").await;
+    let chess = ann.club("Chess").await;
+    let crowd = format!(
+        "INSERT INTO users (id, display_name, name_key, verified, created_at)
+            SELECT md5(n::text)::uuid, n, n, FALSE, 0 FROM generate_series(0, 1999) n;
+        INSERT INTO clubs (id, name, name_key, search_key, is_private, is_open, created_at)
+            SELECT md5(n::text)::uuid, n, n, n, FALSE, FALSE, 0 FROM generate_series(0, 499) n;
+        INSERT INTO members (id, club_id, user_id, joined_at, name_key)
+            SELECT gen_random_uuid(), club, md5(n::text)::uuid, n, n FROM generate_series(0, 1999) n,
+                unnest(ARRAY[md5((n % 500)::text)::uuid, '{chess}']) club;
+        ANALYZE"
+    );
+    db.sql(&crowd).await.unwrap();
+    let pages = r#"query($club: ID!) { club(id: $club) {
+        a: members(first: 50, orderBy: NAME) { nodes { id } } b: members(last: 50) { nodes { id } } } }"#;
+    let reply = ann.ask_with(pages, json!({ "club": chess })).await;
+    reply.data();
+
+    let log = server.output_with(reply.header("x-request-id").unwrap()).await;
+    let lines = log.lines().filter_map(|line| line.parse::<Value>().ok());
+    let statements = lines.filter_map(|it| Some(it["sql"].as_str()?.to_owned()));
+    let pages: Vec<_> = statements.filter(|sql| sql.contains(r#"ORDER BY "members""#)).collect();
+    assert_eq!(pages.len(), 2, "{pages:#?}");
+    for sql in pages {
+        let nulls = vec!["NULL"; sql.matches('$').count()].join(", ");
+        let explain = format!(
+            "SET plan_cache_mode = force_generic_plan; DEALLOCATE ALL; PREPARE it(uuid) AS {sql};
+            EXPLAIN EXECUTE it({nulls})"
+        );
+        let plan = db.sql(&explain).await.unwrap().concat().join("\n");
+        assert!(plan.contains("Index Scan") && !plan.contains("Sort"), "{plan}");
+    }
+}
+
 #[tokio::test]
 async fn writers_that_wait_for_a_lock_leave_connections_to_readers() {
     let app = App::with("", &["--pool-size", "3"]).await;
