@@ -197,3 +197,11 @@ async fn one_member_and_the_export_are_closed_with_the_roster() {
         assert_eq!(of_member(&scene, who, member, "id").await.is_object(), is_shown);
     }
 }
+
+#[tokio::test]
+async fn a_roster_s_own_fields_cost_no_further_statement() {
+    let scene = filled(POLICY).await;
+    let roster = |own| format!("{{ club(id: $chess) {{ members {{ nodes {{ id {own} }} }} }} }}");
+    let with_own = scene.cost("sam", &roster("custom { licenceNumber level rating }")).await;
+    assert_eq!(with_own, scene.cost("sam", &roster("")).await);
+}
