@@ -6,13 +6,13 @@
 use std::borrow::Cow;
 
 use async_graphql::{
-    TypeDirective, Value,
+    TypeDirective,
     registry::{MetaDirectiveInvocation, MetaType, Registry, location_traits},
 };
 
 use crate::{
     Mistake,
-    site::{Mark, SUBSCRIPTION, text},
+    site::{Mark, SUBSCRIPTION, number, take, text},
 };
 
 /// The notes lie among the registry's names that may conflict. No GraphQL name has a tab.
@@ -75,8 +75,8 @@ pub(crate) fn check(registry: &mut Registry) -> Vec<Mistake> {
             then.max(registry.types.get(part).map(restricted_fields)).unwrap_or(0)
         };
         let parts = text(&note, "parts").unwrap_or_default();
-        let expected = note.args.get("own").and_then(count).unwrap_or(0)
-            + parts.split(' ').map(of_part).sum::<usize>();
+        let expected =
+            number(&note, "own").unwrap_or(0) + parts.split(' ').map(of_part).sum::<usize>();
         if registry.types.get(&name).map(restricted_fields) != Some(expected) {
             let message = "flattening loses a restricted field here: two fields have one name, or \
                            a flattened type contains this one";
@@ -86,17 +86,12 @@ pub(crate) fn check(registry: &mut Registry) -> Vec<Mistake> {
     mistakes
 }
 
-fn count(value: &Value) -> Option<usize> {
-    let Value::Number(number) = value else { return None };
-    number.as_u64()?.try_into().ok()
-}
-
 fn take_flattens(registry: &mut Registry) -> Vec<(String, MetaDirectiveInvocation)> {
-    let take = |ty: &mut MetaType| {
+    let of_type = |ty: &mut MetaType| {
         let MetaType::InputObject { name, directive_invocations: all, .. } = ty else {
             return None;
         };
-        Some((name.clone(), all.remove(all.iter().position(|it| it.name == FLATTENS)?)))
+        Some((name.clone(), take(all, FLATTENS)?))
     };
-    registry.types.values_mut().filter_map(take).collect()
+    registry.types.values_mut().filter_map(of_type).collect()
 }

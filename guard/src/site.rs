@@ -64,9 +64,7 @@ impl Site {
         })
     }
 
-    fn numbered(number: &Value) -> Option<(usize, &'static Self)> {
-        let Value::Number(number) = number else { return None };
-        let number = usize::try_from(number.as_u64()?).ok()?;
+    fn numbered(number: usize) -> Option<(usize, &'static Self)> {
         Some((number, *SITES.lock().unwrap_or_else(PoisonError::into_inner).get(number)?))
     }
 
@@ -112,7 +110,7 @@ impl Mark {
     }
 
     pub(crate) fn read(mark: &MetaDirectiveInvocation) -> Option<Self> {
-        let site = |key| Site::numbered(mark.args.get(key)?);
+        let site = |key| Site::numbered(number(mark, key)?);
         let (number, own) = site("site")?;
         Some(Self {
             number,
@@ -141,6 +139,19 @@ impl Mark {
         let admin_override = own.admin_override.or(outer.admin_override);
         Rule { admin_override, ..catalogue.both(outer, own) }
     }
+}
+
+/// Removes the first directive of this name.
+pub(crate) fn take(
+    directives: &mut Vec<MetaDirectiveInvocation>,
+    name: &str,
+) -> Option<MetaDirectiveInvocation> {
+    Some(directives.remove(directives.iter().position(|it| it.name == name)?))
+}
+
+pub(crate) fn number(mark: &MetaDirectiveInvocation, key: &str) -> Option<usize> {
+    let Value::Number(number) = mark.args.get(key)? else { return None };
+    number.as_u64()?.try_into().ok()
 }
 
 pub(crate) fn text(mark: &MetaDirectiveInvocation, key: &str) -> Option<String> {
@@ -187,7 +198,7 @@ impl Note {
     }
 
     pub(crate) fn take(directives: &mut Vec<MetaDirectiveInvocation>) -> Option<String> {
-        text(&directives.remove(directives.iter().position(|it| it.name == NOTE)?), "text")
+        text(&take(directives, NOTE)?, "text")
     }
 }
 
@@ -235,6 +246,6 @@ pub fn rule_from_text(rule: &Rule) -> MetaDirectiveInvocation {
 
 /// A rule that cannot be read back denies.
 pub(crate) fn take_rule(directives: &mut Vec<MetaDirectiveInvocation>) -> Option<Rule> {
-    let mark = directives.remove(directives.iter().position(|it| it.name == RULE_AS_TEXT)?);
+    let mark = take(directives, RULE_AS_TEXT)?;
     Some(text(&mark, "rule").and_then(|text| text.parse().ok()).unwrap_or(S_NO_ONE))
 }

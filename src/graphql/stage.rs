@@ -1,5 +1,7 @@
 //! What a mutation's `on = …` calls: each takes a lock, and reads the caller and the target.
 
+use std::sync::Arc;
+
 use async_graphql::{Context, ID};
 use uuid::Uuid;
 
@@ -8,7 +10,7 @@ use crate::{
     error::Result,
     model::{Club, Credential, User},
     ops::{
-        Change, ClubAndUser, Membership, Staged,
+        Change, ClubAndUser, Membership, Services, Staged,
         invitations::{self, Pending, Presented},
         invitees::{self, Received},
     },
@@ -81,25 +83,31 @@ pub async fn member(ctx: &Context<'_>, club: &ID, user: &ID) -> Result<Staged<Me
 }
 
 pub async fn invitation(ctx: &Context<'_>, id: &ID) -> Result<Staged<Pending>> {
-    let (request, id) = (RequestContext::of(ctx), text::id("id", id)?);
-    let by = request.viewer().credential.clone();
-    let staged = invitations::stage_by_id(&request.services, by, action(ctx), id).await?;
-    request.set_viewer(staged.change.viewer.clone());
-    Ok(staged)
+    let id = text::id("id", id)?;
+    in_its_club(ctx, |services, by, action| invitations::stage_by_id(services, by, action, id))
+        .await
 }
 
 pub async fn received_invitation(ctx: &Context<'_>, id: &ID) -> Result<Staged<Received>> {
-    let (request, id) = (RequestContext::of(ctx), text::id("id", id)?);
-    let by = request.viewer().credential.clone();
-    let staged = invitees::stage(&request.services, by, action(ctx), id).await?;
-    request.set_viewer(staged.change.viewer.clone());
-    Ok(staged)
+    let id = text::id("id", id)?;
+    in_its_club(ctx, |services, by, action| invitees::stage(services, by, action, id)).await
 }
 
 pub async fn invitation_token(ctx: &Context<'_>, token: &str) -> Result<Staged<Presented>> {
+    in_its_club(ctx, |services, by, action| {
+        invitations::stage_by_token(services, by, action, token)
+    })
+    .await
+}
+
+/// Like [`begin`], for an invitation, which must be read before its club's lock can be taken.
+async fn in_its_club<'a, T, F: Future<Output = Result<Staged<T>>>>(
+    ctx: &'a Context<'_>,
+    stage: impl FnOnce(&'a Arc<Services>, Credential, String) -> F,
+) -> Result<Staged<T>> {
     let request = RequestContext::of(ctx);
     let by = request.viewer().credential.clone();
-    let staged = invitations::stage_by_token(&request.services, by, action(ctx), token).await?;
+    let staged = stage(&request.services, by, action(ctx)).await?;
     request.set_viewer(staged.change.viewer.clone());
     Ok(staged)
 }

@@ -8,7 +8,7 @@ use uuid::Uuid;
 use super::{
     filter::TieColumns,
     paging::{Key, List, Page, Paging, Position},
-    reader::{Reader, RolesByClub},
+    reader::{Reader, TiesByClub},
 };
 use crate::{
     clock::Time,
@@ -40,7 +40,7 @@ impl Reader<'_> {
         clubs: &[&Club],
         paging: &Paging,
     ) -> Result<HashMap<Uuid, Page<Invitation>>> {
-        let roles = RolesByClub::of(clubs);
+        let ties = TiesByClub::of(clubs);
         let [creator, club] = [Column::CreatedBy, Column::ClubId].map(|it| Some(it.into_expr()));
         let readable = self.readable("Invitation.id", &TieColumns { owner: None, creator, club });
         let in_club = Column::ClubId.into_expr().eq(wanted_id());
@@ -55,7 +55,7 @@ impl Reader<'_> {
             select.exprs(InvitationRow::columns());
         };
         let read = |row: InvitationRow| {
-            let (created, club) = (self.viewer.is(row.created_by), roles.get(row.club_id));
+            let (created, club) = (self.viewer.is(row.created_by), ties.get(row.club_id).club);
             let invitation = Invitation {
                 id: row.id,
                 email: row.email,
@@ -65,6 +65,6 @@ impl Reader<'_> {
             };
             Ok((row.club_id, invitation, Position(Key::Number(row.created_at), row.id)))
         };
-        list.pages(self.db, &roles.clubs(), paging, select, read).await
+        list.pages(self.db, &ties.clubs(), paging, select, read).await
     }
 }

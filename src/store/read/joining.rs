@@ -11,7 +11,7 @@ use uuid::Uuid;
 use super::{
     filter::TieColumns,
     paging::{Key, List, Page, Paging, Position},
-    reader::Reader,
+    reader::{Reader, TiesByClub},
 };
 use crate::{
     clock::Time,
@@ -49,19 +49,6 @@ projection! {
     }
 }
 
-/// The viewer's ties to each of some clubs.
-struct Places(HashMap<Uuid, Ties>);
-
-impl Places {
-    fn of(clubs: &[&Club]) -> Self {
-        Self(clubs.iter().map(|club| (club.id, club.ties)).collect())
-    }
-
-    fn ids(&self) -> Vec<Uuid> {
-        self.0.keys().copied().collect()
-    }
-}
-
 impl Reader<'_> {
     /// A page of each club's requests, oldest first.
     pub async fn join_requests(
@@ -70,7 +57,7 @@ impl Reader<'_> {
         paging: &Paging,
     ) -> Result<HashMap<Uuid, Page<JoinRequest>>> {
         use join_request::Column::{ClubId, CreatedAt, Id, UserId};
-        let places = Places::of(clubs);
+        let places = TiesByClub::of(clubs);
         let list =
             self.of_club(join_request::Entity, "JoinRequest.id", [Id, ClubId, UserId, CreatedAt]);
         let select = |select: &mut SelectStatement| {
@@ -80,7 +67,7 @@ impl Reader<'_> {
             let position = Position(Key::Number(row.created_at), row.id);
             Ok((row.club_id, self.decode_request(&places, row), position))
         };
-        list.pages(self.db, &places.ids(), paging, select, read).await
+        list.pages(self.db, &places.clubs(), paging, select, read).await
     }
 
     /// One user's request to each of these clubs that has one, whatever the rules say.
@@ -90,8 +77,8 @@ impl Reader<'_> {
         user: Uuid,
     ) -> Result<Vec<JoinRequest>> {
         use join_request::Column::{ClubId, UserId};
-        let (places, backend) = (Places::of(clubs), self.db.backend());
-        let mut select = for_each(backend, &places.ids());
+        let (places, backend) = (TiesByClub::of(clubs), self.db.backend());
+        let mut select = for_each(backend, &places.clubs());
         let theirs = ClubId.into_expr().eq(wanted_id()).and(UserId.eq(user));
         select.look_up(backend, join_request::Entity, theirs).exprs(RequestRow::columns());
         self.db.map(&select, |row| Ok(self.decode_request(&places, row))).await
@@ -100,7 +87,7 @@ impl Reader<'_> {
     /// A page of each club's bans in force, oldest first.
     pub async fn bans(&self, clubs: &[&Club], paging: &Paging) -> Result<HashMap<Uuid, Page<Ban>>> {
         use club_ban::Column::{ClubId, CreatedAt, Id, UserId};
-        let places = Places::of(clubs);
+        let places = TiesByClub::of(clubs);
         let mut list =
             self.of_club(club_ban::Entity, "ClubBan.id", [Id, ClubId, UserId, CreatedAt]);
         list.filter = list.filter.and(is_in_force(self.viewer.now));
@@ -111,7 +98,7 @@ impl Reader<'_> {
             let position = Position(Key::Number(row.created_at), row.id);
             Ok((row.club_id, self.decode_ban(&places, row), position))
         };
-        list.pages(self.db, &places.ids(), paging, select, read).await
+        list.pages(self.db, &places.clubs(), paging, select, read).await
     }
 
     /// A user's ban in force, whatever the rules say.
@@ -121,7 +108,7 @@ impl Reader<'_> {
         select.exprs(BanRow::columns()).from(club_ban::Entity);
         select.and_where(around(&[(club.id, user)], ClubId, UserId));
         let row = self.db.one(select.and_where(is_in_force(self.viewer.now))).await?;
-        Ok(row.map(|row| self.decode_ban(&Places::of(&[club]), row)))
+        Ok(row.map(|row| self.decode_ban(&TiesByClub::of(&[club]), row)))
     }
 
     /// The wanted club's rows on which the viewer passes the rule at `coordinate`, oldest first.
@@ -141,17 +128,17 @@ impl Reader<'_> {
         List { table, filter, key, id, descending: false }
     }
 
-    fn ties_in(&self, places: &Places, club: Uuid, user: Uuid) -> Ties {
-        Ties { own: self.viewer.is(user), ..places.0.get(&club).copied().unwrap_or_default() }
+    fn ties_in(&self, places: &TiesByClub, club: Uuid, user: Uuid) -> Ties {
+        Ties { own: self.viewer.is(user), ..places.get(club) }
     }
 
-    fn decode_request(&self, places: &Places, row: RequestRow) -> JoinRequest {
+    fn decode_request(&self, places: &TiesByClub, row: RequestRow) -> JoinRequest {
         let RequestRow { id, club_id, user_id, message, contact_email, created_at } = row;
         let (created_at, ties) = (Time(created_at), self.ties_in(places, club_id, user_id));
         JoinRequest { id, club_id, user_id, message, contact_email, created_at, ties }
     }
 
-    fn decode_ban(&self, places: &Places, row: BanRow) -> Ban {
+    fn decode_ban(&self, places: &TiesByClub, row: BanRow) -> Ban {
         let BanRow { id, club_id, user_id, reason, created_at, expires_at } = row;
         let (until, ties) = (expires_at.map(Time), self.ties_in(places, club_id, user_id));
         Ban { id, club_id, user_id, reason, created_at: Time(created_at), until, ties }

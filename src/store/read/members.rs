@@ -14,7 +14,7 @@ use uuid::Uuid;
 use super::{
     filter::{TieColumns, ViewerGrants},
     paging::{self, Key, List, Page, Paging, Position},
-    reader::{Reader, RolesByClub},
+    reader::{Reader, TiesByClub},
     roster::{MemberFilter, MemberOrder},
     user_copies::UserCopy,
     users::seen_by,
@@ -79,15 +79,16 @@ impl Reader<'_> {
     /// One user's membership of each of these clubs that has it, with all its parts.
     pub async fn member_in_each(&self, clubs: &[&Club], user: Uuid) -> Result<Vec<Member>> {
         static KEPT: Kept = Kept::new();
-        let roles = RolesByClub::of(clubs);
+        let ties = TiesByClub::of(clubs);
         let sql =
-            KEPT.for_each(self.db.backend(), &roles.clubs(), user, |backend, mut select, user| {
+            KEPT.for_each(self.db.backend(), &ties.clubs(), user, |backend, mut select, user| {
                 let theirs = member::Column::UserId.into_expr().eq(user);
                 select.look_up(backend, member::Entity, in_wanted_club().and(theirs));
                 select_member(backend, &mut select, Parts::ALL);
                 select
             });
-        let read = |row: WholeMember| self.decode_member(roles.get(row.0.club_id), row, Parts::ALL);
+        let read =
+            |row: WholeMember| self.decode_member(ties.get(row.0.club_id).club, row, Parts::ALL);
         self.db.map_rendered(sql, read).await
     }
 
@@ -99,7 +100,7 @@ impl Reader<'_> {
         paging: &Paging,
         parts: Parts,
     ) -> Result<HashMap<Uuid, Page<Member>>> {
-        let roles = RolesByClub::of(clubs);
+        let ties = TiesByClub::of(clubs);
         clubs.iter().try_for_each(|club| self.may_order(club, &filter.order))?;
         let matching = self.matching_members(filter).into_iter().fold(in_wanted_club(), Expr::and);
         let list =
@@ -126,9 +127,9 @@ impl Reader<'_> {
             {
                 position.0 = key;
             }
-            Ok((club, self.decode_member(roles.get(club), row, parts)?, position))
+            Ok((club, self.decode_member(ties.get(club).club, row, parts)?, position))
         };
-        let mut pages = list.pages(self.db, &roles.clubs(), paging, select, read).await?;
+        let mut pages = list.pages(self.db, &ties.clubs(), paging, select, read).await?;
         self.add_missing_users(&mut pages, parts.user).await?;
         Ok(pages)
     }

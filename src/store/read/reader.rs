@@ -41,12 +41,12 @@ impl Reader<'_> {
     }
 }
 
-/// The viewer's roles in each of some clubs.
-pub(super) struct RolesByClub(HashMap<Uuid, RoleSet>);
+/// The viewer's ties to each of some clubs.
+pub(super) struct TiesByClub(HashMap<Uuid, Ties>);
 
-impl RolesByClub {
+impl TiesByClub {
     pub fn of(clubs: &[&Club]) -> Self {
-        Self(clubs.iter().map(|club| (club.id, club.ties.club)).collect())
+        Self(clubs.iter().map(|club| (club.id, club.ties)).collect())
     }
 
     /// Each once.
@@ -54,7 +54,7 @@ impl RolesByClub {
         self.0.keys().copied().collect()
     }
 
-    pub fn get(&self, club: Uuid) -> RoleSet {
+    pub fn get(&self, club: Uuid) -> Ties {
         self.0.get(&club).copied().unwrap_or_default()
     }
 }
